@@ -1,0 +1,1 @@
+"""What the flight software and the simulator agree on: messages, packets, the table, the bus."""

@@ -1,0 +1,59 @@
+"""The gate that every incoming packet passes, on either side."""
+
+from collections import Counter
+from collections.abc import Callable, Collection
+
+from interfaces.messages import Clock, Message
+from interfaces.packets import SEQUENCE_MODULUS, Codec, PacketError, Rejection
+
+
+class Inbox:
+    """Accepts each packet once, in order and on time; counts and reports the others."""
+
+    def __init__(
+        self,
+        codec: Codec,
+        expected: Collection[type[Message]],
+        report: Callable[[str], None],
+    ) -> None:
+        self.now = 0  # [tick] set by the owner, or by each Clock
+        self.rejected: Counter[Rejection] = Counter()
+        self._codec = codec
+        self._report = report
+        self._latest: dict[type[Message], tuple[int, int]] = dict.fromkeys(expected, (-1, 0))
+
+    def accept(self, packet: bytes) -> Message | None:
+        """The packet's message, or None if it is rejected."""
+        try:
+            message, sequence = self._codec.decode(packet)
+        except PacketError as error:
+            self.reject(error)
+            return None
+        kind, tick = type(message), message[0]
+        latest = self._latest.get(kind)
+        if latest is None:
+            reason = Rejection.UNKNOWN
+        elif latest == (tick, sequence):
+            reason = Rejection.DUPLICATED
+        # The tick orders packets, since a restarted sender counts from zero again.
+        elif tick < latest[0] or (tick == latest[0] and _is_behind(sequence, latest[1])):
+            reason = Rejection.OUT_OF_ORDER
+        elif tick < self.now:
+            reason = Rejection.STALE
+        elif tick > self.now and kind is not Clock:
+            reason = Rejection.EARLY
+        else:
+            self._latest[kind] = (tick, sequence)
+            self.now = tick
+            return message
+        self.reject(PacketError(reason, f"{kind.__name__} of tick {tick}"))
+        return None
+
+    def reject(self, error: PacketError) -> None:
+        """Count and report a rejection."""
+        self.rejected[error.reason] += 1
+        self._report(f"{error} (number {self.rejected[error.reason]} of its kind)")
+
+
+def _is_behind(sequence: int, latest: int) -> bool:
+    return (sequence - latest) % SEQUENCE_MODULUS > SEQUENCE_MODULUS // 2
