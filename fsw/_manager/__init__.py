@@ -1,0 +1,1 @@
+"""The momentum manager: a file for each stage of its step."""

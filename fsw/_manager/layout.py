@@ -1,0 +1,95 @@
+"""Where each variable and row of the condensed QP stands, and what it is called.
+
+Variables, each of order one: the AMT at nodes 1..N over its range, the duty in steps 0..N-1,
+a slack per wheel over its capacity, and for Strategy 2 the shares that carry the duty's weight.
+Rows: a bound on each variable, then AMT rate, wheel momentum (upper, lower) and state limits.
+"""
+
+import numpy as np
+
+from fsw._craft import CraftModel
+from fsw._manager.linearise import ANGLES, INTEGRAL, RATES, STATES
+from fsw._vectors import ZERO
+from interfaces.table import ParameterTable
+
+_LIMITED = (("attitude", ANGLES), ("rate", RATES), ("integral", INTEGRAL))
+_CLEARANCE = 10.0  # a limit this many times beyond reach gets no rows
+
+
+def _after(previous: slice, size: int) -> slice:
+    return slice(previous.stop, previous.stop + size)
+
+
+class Layout:
+    def __init__(self, table: ParameterTable, craft: CraftModel, *, with_shares: bool) -> None:
+        self.horizon = horizon = table.predictive.horizon
+        self.wheels = wheels = len(table.wheels)
+        # (step, binary digit) of each share. Duty j is free for N - j of the weights.
+        self.share_places = [
+            (step, digit)
+            for step in range(horizon if with_shares else 0)
+            for digit in range((horizon - 1 - step).bit_length())
+        ]
+        self.amt = slice(0, 2 * horizon)
+        self.duty = _after(self.amt, horizon)
+        self.inputs = slice(0, self.duty.stop)
+        self.slack = _after(self.duty, wheels)
+        self.shares = _after(self.slack, len(self.share_places))
+        self.variables = self.shares.stop
+
+        limits = table.predictive
+        self.state_limit = np.array(
+            [*limits.attitude_limit, *limits.rate_limit, *[np.inf] * 3, *limits.integral_limit]
+        )
+        self.limited_states = np.flatnonzero(self.state_limit < _CLEARANCE * _reach(table, craft))
+        self.amt_rate = _after(self.shares, 2 * horizon)
+        self.wheel_upper = _after(self.amt_rate, horizon * wheels)
+        self.wheel_lower = _after(self.wheel_upper, horizon * wheels)
+        self.states = _after(self.wheel_lower, horizon * len(self.limited_states))
+        self.rows = self.states.stop
+
+    def row_names(self) -> list[str]:
+        """The first `variables` of these name the variables too."""
+        steps, nodes = range(self.horizon), range(1, self.horizon + 1)
+        wheels = range(1, self.wheels + 1)
+        return [
+            *(f"amt_{axis}[{node}]" for node in nodes for axis in (1, 2)),
+            *(f"duty[{step}]" for step in steps),
+            *(f"slack_{wheel}" for wheel in wheels),
+            *(f"share_{digit}[{step}]" for step, digit in self.share_places),
+            *(f"amt_rate_{axis}[{step}]" for step in steps for axis in (1, 2)),
+            *(f"wheel_{wheel}_upper[{node}]" for node in nodes for wheel in wheels),
+            *(f"wheel_{wheel}_lower[{node}]" for node in nodes for wheel in wheels),
+            *(f"{state_name(i)}[{node}]" for node in nodes for i in self.limited_states),
+        ]
+
+    def shift(self) -> np.ndarray:
+        """For each row, the row of the last step's problem that now stands in its place."""
+        source = np.arange(self.rows)
+        blocks = self.amt, self.duty, self.amt_rate, self.wheel_upper, self.wheel_lower, self.states
+        for block in blocks:
+            by_step = source[block].reshape(
+                self.horizon, (block.stop - block.start) // self.horizon
+            )
+            by_step[:-1] = by_step[1:].copy()
+        return source
+
+
+def state_name(index: int) -> str:
+    name, part = next(entry for entry in _LIMITED if entry[1].start <= index < entry[1].stop)
+    return f"{name}_{index - part.start + 1}"
+
+
+def _reach(table: ParameterTable, craft: CraftModel) -> np.ndarray:
+    """(12,) How far each state can go over a horizon while the wheels and attitude keep limits.
+
+    Rows for limits far beyond that would only cost time. Every plan is still checked against them.
+    """
+    seconds = table.predictive.horizon * table.step
+    light = craft.light(ZERO)
+    amt_torque = abs(table.craft.lever) * np.linalg.norm(light.force) * sum(table.craft.amt_range)
+    momentum = 2 * craft.capacity.sum() + 2 * seconds * (amt_torque + light.rcd_torque)
+    reach = np.full(STATES, np.inf)
+    reach[RATES] = momentum / np.linalg.eigvalsh(table.craft.inertia)[0]
+    reach[INTEGRAL] = 10 * seconds * np.array(table.predictive.attitude_limit)
+    return reach

@@ -1,0 +1,102 @@
+"""A warm start that is usually the answer: the exact solution on the last active rows.
+
+With the pinned variables taken out and the Hessian factorised, the QP on a few rows is a
+least-distance problem, which non-negative least squares solves (Lawson and Hanson, chapter 23).
+Rows that the result breaks are added for another round.
+"""
+
+import numpy as np
+from scipy.linalg.blas import dtrsm, dtrsv
+from scipy.linalg.lapack import dpotrf
+from scipy.optimize import nnls
+
+from fsw._solvers.qp import Array, Qp, Solution
+
+_VIOLATION = 1e-9
+_LEAST_RESIDUAL = 1e-7  # of the least squares; zero would mean that the rows contradict each other
+
+
+def _view(buffer: Array, rows: int, columns: int) -> Array:
+    return buffer[: rows * columns].reshape(rows, columns)
+
+
+class Seeder:
+    def __init__(self, qp: Qp) -> None:
+        self._qp = qp
+        count, size = qp.rows.shape
+        self._factor = np.zeros(size * size)
+        self._picked = np.zeros(count * size)
+        self._narrowed = np.zeros(count * size)
+        self._system = np.zeros(count * (size + 1))
+
+    def improve(self, solution: Solution, max_rounds: int) -> int:
+        """Replace the solution by the best found, if any. Returns the rounds taken."""
+        qp, size = self._qp, solution.x.size
+        is_pinned = qp.lower[:size] == qp.upper[:size]
+        free = np.flatnonzero(~is_pinned)
+        factor = _view(self._factor, free.size, free.size)
+        self._pick(qp.hessian, free, free, factor)
+        factor, failed = dpotrf(factor.T, lower=1, clean=0, overwrite_a=1)
+        if failed:
+            return 0
+        x = np.where(is_pinned, qp.lower[:size], 0.0)
+        # With hessian = L L' and u = L' x, the cost is the distance from u to this point.
+        centre = dtrsv(factor, -(qp.gradient + qp.hessian @ x)[free], lower=1)
+        x[free] = dtrsv(factor, centre, lower=1, trans=1)
+        unconstrained = qp.rows @ x
+
+        side = np.sign(solution.dual)
+        side[:size][is_pinned] = 0.0
+        side[np.isinf(np.where(side > 0, qp.upper, qp.lower))] = 0.0
+        for rounds in range(1, max_rounds + 1):  # noqa: B007
+            active = np.flatnonzero(side)
+            signs = side[active]
+            bounds = np.where(signs > 0, qp.upper[active], qp.lower[active])
+            found = self._project(factor, free, active, signs, unconstrained[active] - bounds)
+            if found is None:
+                break
+            multipliers, move = found
+            x[free] = dtrsv(factor, centre + move, lower=1, trans=1)
+            solution.x[:], solution.dual[:] = x, 0.0
+            solution.dual[active] = multipliers
+            values = qp.rows @ x
+            above, below = values > qp.upper + _VIOLATION, values < qp.lower - _VIOLATION
+            if not ((above & (side <= 0)) | (below & (side >= 0))).any():
+                break
+            side[above], side[below] = 1.0, -1.0
+        imbalance = qp.hessian @ solution.x + qp.gradient + solution.dual @ qp.rows
+        solution.dual[:size] -= imbalance * is_pinned
+        return rounds
+
+    def _project(
+        self, factor: Array, free: np.ndarray, active: np.ndarray, signs: Array, excess: Array
+    ) -> tuple[Array, Array] | None:
+        """The signed multipliers and the shortest move in u that satisfy these rows."""
+        if not active.size or (excess * signs).max() <= 0:
+            return np.zeros(active.size), np.zeros(free.size)
+        system = _view(self._system, free.size + 1, active.size)
+        normals = system[:-1]
+        rows = _view(self._narrowed, active.size, free.size)
+        self._pick(self._qp.rows, active, free, rows)
+        normals[:] = rows.T
+        dtrsm(1.0, factor, normals.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+        scale = signs / np.sqrt(np.einsum("ij,ij->j", normals, normals) + 1e-300)
+        normals *= scale
+        distance = excess * scale
+        farthest = distance.max()
+        system[-1] = distance / farthest
+        target = np.zeros(free.size + 1)
+        target[-1] = 1.0
+        try:
+            weights, residual = nnls(system, target)
+        except (RuntimeError, ValueError):  # no convergence, or overflow
+            return None
+        if not residual > _LEAST_RESIDUAL:
+            return None
+        weights *= farthest / residual**2
+        return weights * scale, -(normals @ weights)
+
+    def _pick(self, matrix: Array, rows: np.ndarray, columns: np.ndarray, out: Array) -> None:
+        whole = _view(self._picked, rows.size, matrix.shape[1])
+        matrix.take(rows, axis=0, out=whole, mode="clip")
+        whole.take(columns, axis=1, out=out, mode="clip")

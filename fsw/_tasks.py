@@ -1,0 +1,169 @@
+"""The periodic tasks that fly one parameter table."""
+
+from collections.abc import Callable
+from math import nan
+
+from fsw._attitude_control import AttitudeControl
+from fsw._craft import CraftModel
+from fsw._estimator import Estimator
+from fsw._manager.contract import Command, Controller, Observation
+from fsw._manager.manager import MomentumManager
+from fsw._monitor import Monitor
+from fsw._scheduler import Scheduler, Task
+from interfaces.messages import (
+    Event,
+    EventKind,
+    Latency,
+    Message,
+    MomentumCommand,
+    Prediction,
+    Sensors,
+    StepReport,
+    StepStatus,
+    WheelCommand,
+)
+from interfaces.table import ParameterTable
+
+WHEEL_COMMAND_TICKS = 3  # a command, and the measurement behind it, serve for this long
+_ESTIMATE_TICKS = 10
+_PREDICTION_STEPS = 10
+
+
+class Tasks:
+    """Estimation and attitude control every tick, momentum management every step."""
+
+    def __init__(
+        self,
+        table: ParameterTable,
+        controller: Controller | None,
+        send: Callable[[Message], None],
+    ) -> None:
+        self.table = table
+        self.manager = MomentumManager(table, controller)
+        self.monitor = Monitor(table, self._event)
+        self.sensors: Sensors | None = None  # the latest accepted
+        self._send = send
+        self._craft = CraftModel(table)
+        self._attitude_control = AttitudeControl(table, self._craft)
+        self._estimator: Estimator | None = None
+        self._last_command: MomentumCommand | None = None
+        self._last_status = StepStatus.SOLVED
+        self._is_blind = False
+        self._tick = 0
+
+    def start(self, tick: int, previous: "Tasks | None") -> Scheduler:
+        """Begin at `tick`: afresh, or where the previous table's tasks left off."""
+        step = self.table.step_ticks
+        # From cold, a whole step of measurements comes before the first decision.
+        first_step = -(-(tick + step) // step) * step
+        if previous:
+            first_step = tick
+            self.sensors, self._is_blind = previous.sensors, previous._is_blind
+            self._last_status = previous._last_status
+            self._attitude_control.integral = previous._attitude_control.integral
+            if _same_filter(self.table, previous.table):
+                self._estimator = previous._estimator
+        return Scheduler(
+            Task(self._control_attitude, 1, tick),
+            Task(self._manage_momentum, step, first_step),
+            Task(self._report_estimate, _ESTIMATE_TICKS, tick),
+        )
+
+    def _control_attitude(self, tick: int) -> None:
+        self._tick = tick
+        sensors = self.sensors
+        if sensors is None or tick - sensors.tick >= WHEEL_COMMAND_TICKS:
+            if not self._is_blind:
+                self._event(EventKind.SENSORS_LOST, "no valid measurement: the wheels coast")
+            self._is_blind = True
+            torques = self._attitude_control.idle()
+        else:
+            if self._is_blind:
+                self._event(EventKind.SENSORS_REGAINED, "attitude control resumes")
+                self._is_blind = False
+            source: Sensors | Estimator = sensors
+            if self.table.filter.enabled:
+                if self._estimator is None:
+                    self._estimator = Estimator(self.table, self._craft, sensors)
+                elif sensors.tick == tick:
+                    self._estimator.update(sensors, max_gap=self.table.step_ticks)
+                source = self._estimator
+            torques = self._attitude_control.wheel_torques(
+                sensors.tick * self.table.tick,
+                source.attitude,
+                source.rate,
+                sensors.wheel_momentum,
+                sensors.amt,
+            )
+        self._send(WheelCommand(tick, tick + WHEEL_COMMAND_TICKS, torques))
+
+    def _manage_momentum(self, tick: int) -> None:
+        sensors, table = self.sensors, self.table
+        if sensors is None:
+            return  # with the AMT's position unknown, no command is the safe one
+        if self._last_command and sensors.tick == tick:
+            self.monitor.check_actuators(sensors, self._last_command)
+        observation = self._observe(tick, sensors)
+        command = self.manager.step(observation)
+        pulse = round(command.rcd_pulse_s / table.tick)
+        self._last_command = MomentumCommand(
+            tick,
+            command.amt_target_m,
+            tick if command.amt_at_full_rate else tick + table.step_ticks,
+            (pulse > 0) - (pulse < 0),
+            tick + abs(pulse),
+        )
+        self._send(self._last_command)
+        self._report_step(tick, observation, command)
+
+    def _observe(self, tick: int, sensors: Sensors) -> Observation:
+        control, time = self._attitude_control, tick * self.table.tick
+        if self._estimator and self.table.disturbance_source == "estimated":
+            disturbance = self._estimator.disturbance()
+        else:
+            disturbance = self._craft.light(sensors.attitude).disturbance
+        if self._is_blind:
+            # The AMT has gone on to its last target since it was last measured.
+            amt = self._last_command.amt_target if self._last_command else sensors.amt
+            return Observation(time, (nan,) * 12, amt, disturbance)
+        momentum = self._craft.body_momentum(sensors.wheel_momentum)
+        state = (*control.attitude_error, *control.rate_error, *momentum, *control.integral)
+        if sensors.tick < tick:
+            return Observation(time, state, sensors.amt, disturbance, sensors.wheel_momentum)
+        has_switched = sensors.rcd_switch_tick >= 0
+        held = (tick - sensors.rcd_switch_tick) * self.table.tick if has_switched else float("inf")
+        rcd = (sensors.rcd_sign, held)
+        return Observation(time, state, sensors.amt, disturbance, sensors.wheel_momentum, rcd)
+
+    def _report_step(self, tick: int, seen: Observation, command: Command) -> None:
+        status = StepStatus[command.status.upper()]
+        if status is not StepStatus.SOLVED:
+            self._event(EventKind.FALLBACK, f"{command.status}: {command.reason}")
+        elif self._last_status is not StepStatus.SOLVED:
+            self._event(EventKind.RECOVERED, "the manager is back to normal")
+        self._last_status = status
+        if self.manager.limited:
+            self._event(EventKind.COMMAND_LIMITED, self.manager.limited)
+        x = (0.0,) * 12 if self._is_blind else tuple(seen.state)
+        state = (x[:3], x[3:6], x[6:9], x[9:])
+        given = (tuple(seen.amt_m), tuple(seen.disturbance_nm))
+        self._send(
+            StepReport(tick, status, self.manager.iterations, command.rcd_duty, *state, *given)
+        )
+        self._send(Latency(tick, *self.manager.latency_ms))
+        step = self.table.step_ticks
+        if tick // step % _PREDICTION_STEPS == 1:
+            for node, (wheels, amt) in enumerate(self.manager._prediction(), start=1):
+                self._send(Prediction(tick, tick + node * step, wheels, amt))
+
+    def _report_estimate(self, tick: int) -> None:
+        if self._estimator and not self._is_blind:
+            self._send(self._estimator.report(tick))
+
+    def _event(self, kind: EventKind, detail: str) -> None:
+        self._send(Event(self._tick, kind, detail))
+
+
+def _same_filter(a: ParameterTable, b: ParameterTable) -> bool:
+    axes = [[wheel.axis for wheel in table.wheels] for table in (a, b)]
+    return (a.filter, a.craft, a.sunlight, axes[0]) == (b.filter, b.craft, b.sunlight, axes[1])
