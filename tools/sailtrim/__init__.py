@@ -1,0 +1,33 @@
+"""Momentum management for solar sails: scenarios, software-in-the-loop runs and their records."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sailtrim._api import parameter_table, simulate
+    from sailtrim._errors import InputError
+    from sailtrim._run.history import Run
+    from sailtrim._scenario.load import load_scenario
+    from sailtrim._scenario.schema import Scenario
+
+__all__ = ["InputError", "Run", "Scenario", "load_scenario", "parameter_table", "simulate"]
+
+# Loaded on first use, so that `sailtrim --help` does not wait for numpy.
+_HOMES = {
+    "InputError": "_errors",
+    "Run": "_run.history",
+    "Scenario": "_scenario.schema",
+    "load_scenario": "_scenario.load",
+    "parameter_table": "_api",
+    "simulate": "_api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sailtrim' has no attribute {name!r}")
+    return getattr(import_module(f"sailtrim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

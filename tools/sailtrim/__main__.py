@@ -1,0 +1,16 @@
+"""The `sailtrim` command."""
+
+import os
+
+
+def main() -> None:
+    # The matrices are small: more threads cost time. This must come before numpy loads.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    from sailtrim._cli.app import app
+
+    app(prog_name="sailtrim")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Flying one scenario, and the records that it leaves."""

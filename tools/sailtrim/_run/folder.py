@@ -1,0 +1,69 @@
+"""The run folder. Records stream to it in whole rows and whole ticks, so it opens after a kill."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from interfaces.bus import Frame
+from interfaces.messages import APIDS, Message
+from sailtrim._output import REPORT_FILE, SUMMARY_FILE, csv_text, write_json
+from sailtrim._run import packet_log
+from sailtrim._run.rows import Batch
+from sailtrim._scenario.load import DISTURBANCE_FILE, SCENARIO_FILE, save_scenario
+from sailtrim._scenario.schema import Scenario
+
+PACKET_LOG_FILE = "packets.bin"
+FIGURE_NAMES = ("attitude", "wheel_momentum", "amt", "rcd", "prediction", "estimate")
+
+
+def csv_name(kind: type[Message]) -> str:
+    return re.sub(r"(?<=.)([A-Z])", r"_\1", kind.__name__).lower() + ".csv"
+
+
+RUN_FILES = (
+    SUMMARY_FILE,
+    SCENARIO_FILE,
+    DISTURBANCE_FILE,
+    PACKET_LOG_FILE,
+    REPORT_FILE,
+    *map(csv_name, APIDS),
+    *(f"{name}.png" for name in FIGURE_NAMES),
+)
+
+
+class RunFolder:
+    """Writes into a folder that has been claimed."""
+
+    def __init__(self, path: Path, scenario: Scenario) -> None:
+        self._path = path
+        self._log = bytearray(packet_log.HEADER)
+        self._started: set[type[Message]] = set()
+        save_scenario(scenario, path)
+
+    def traffic(self, sent: Frame, received: Frame) -> None:
+        packet_log.append_tick(self._log, sent, received)
+
+    def take(self, batches: Mapping[type[Message], Batch]) -> None:
+        self._append(PACKET_LOG_FILE, self._log)
+        self._log.clear()
+        for kind, batch in batches.items():
+            header = "" if kind in self._started else csv_text([["time_s", *batch.layout.columns]])
+            self._started.add(kind)
+            self._append(csv_name(kind), (header + _csv_rows(batch)).encode(errors="replace"))
+
+    def write_summary(self, summary: dict[str, Any]) -> None:
+        write_json(self._path / SUMMARY_FILE, summary)
+
+    def _append(self, name: str, data: bytes | bytearray) -> None:
+        with (self._path / name).open("ab") as file:
+            file.write(data)
+
+
+def _csv_rows(batch: Batch) -> str:
+    layout = batch.layout
+    if layout.has_text or layout.enums:
+        return csv_text([getattr(cell, "label", cell) for cell in row] for row in batch.rows())
+    # One format for the whole batch. The packet log keeps every bit; these keep 10 digits.
+    row = ",".join(["%.10g", *("%d" if code == "i" else "%.10g" for code in layout.codes)]) + "\n"
+    return row * (len(batch.values) // batch.width) % tuple(batch.values)

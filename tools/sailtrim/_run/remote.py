@@ -1,0 +1,53 @@
+"""The two sides as separate processes, over ZeroMQ."""
+
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from threadpoolctl import threadpool_limits
+
+from fsw import FlightSoftware
+from interfaces.bus import Bus, BusError
+from interfaces.zmq_bus import ZmqBus, ZmqFlightPort
+
+_ANY_LOOPBACK_PORT = "tcp://127.0.0.1:*"
+_CHILD_WAIT_S = 5.0
+
+
+def serve_flight_software(
+    address: str, wait_s: float, allow_remote: bool, announce: Callable[[str], None]
+) -> None:
+    """Fly for one simulator, until it shuts the run down."""
+    flight = FlightSoftware()
+    with (
+        ZmqFlightPort(address, wait_s=wait_s, allow_remote=allow_remote) as port,
+        threadpool_limits(1),
+    ):
+        announce(port.address)
+        while not flight.is_shut_down:
+            port.send(flight.step(port.receive()))
+
+
+@contextmanager
+def child_flight_software() -> Iterator[Bus]:
+    """A bus to flight software in a process of its own, which never outlives it."""
+    # -P keeps the working folder off the import path. Its own session keeps Ctrl-C from it.
+    command = [sys.executable, "-P", "-m", "sailtrim", "fsw", "--address", _ANY_LOOPBACK_PORT]
+    with subprocess.Popen(
+        [*command, "--wait", str(_CHILD_WAIT_S)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    ) as child:
+        try:
+            address = child.stdout.readline().strip() if child.stdout else ""
+            if not address:
+                raise BusError("the flight software's process died as it started")
+            with ZmqBus(address, wait_s=_CHILD_WAIT_S) as bus:
+                yield bus
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(_CHILD_WAIT_S)
+        finally:
+            child.kill()

@@ -1,0 +1,104 @@
+"""A run's figures, kept up as it goes, in memory that does not grow."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interfaces.messages import Event, EventKind, Latency, Message, StepReport, Truth, Vector
+from sailtrim._run.rows import Batch, fields_of
+
+SETTLED_S = 3600.0
+
+_LATENCY_EDGES = np.geomspace(1e-3, 1e7, 4608)  # [ms] bins of 0.5 %
+_CAUSES = (EventKind.FAULT_INJECTED, EventKind.ACTUATOR_NOT_FOLLOWING, EventKind.TABLE_REFUSED)
+_MAX_CAUSES = 10
+
+
+def usage(rcd_sign: NDArray[np.float64], amt: NDArray[np.float64]) -> NDArray[np.float64]:
+    """RCD cycles, RCD ticks on, and travel [m] on each AMT axis, from the first row to the last."""
+    is_on = rcd_sign[1:] != 0
+    cycles = np.count_nonzero(is_on & (rcd_sign[1:] != rcd_sign[:-1]))
+    return np.array([cycles, np.count_nonzero(is_on), *np.abs(np.diff(amt, axis=0)).sum(axis=0)])
+
+
+class Tally:
+    def __init__(self, capacity: Vector, tick_s: float) -> None:
+        self._capacity = np.array(capacity)
+        self._tick_s = tick_s
+        self._last_truth: NDArray[np.float64] | None = None
+        self._usage = np.zeros(4)
+        self._peak, self._settled_peak = np.zeros((2, len(capacity)))
+        self._settled_error = 0.0  # [rad]
+        self._fallbacks = self._steps = self._iterations = 0
+        self._latency_counts = np.zeros(_LATENCY_EDGES.size + 1, dtype=int)
+        self._worst_latency = 0.0
+        self._events: Counter[str] = Counter()
+        self.time_s = 0.0
+        self.saturations: dict[int, float] = {}  # when each wheel first reached its capacity [s]
+        self.causes: list[tuple[float, str]] = []  # the first events that may explain a failure
+
+    def take(self, batches: Mapping[type[Message], Batch]) -> None:
+        if Truth in batches:
+            self._take_truth(batches[Truth])
+        if StepReport in batches:
+            steps = fields_of(batches[StepReport].layout, batches[StepReport].array)
+            self._steps += steps["status"].size
+            self._fallbacks += int(np.count_nonzero(steps["status"]))
+            self._iterations = max(self._iterations, int(steps["iterations"].max()))
+            errors = np.abs(steps["attitude_error"][steps["time_s"] >= SETTLED_S])
+            self._settled_error = errors.max(initial=self._settled_error)
+        if Latency in batches:
+            latency = fields_of(batches[Latency].layout, batches[Latency].array)["step"]
+            np.add.at(self._latency_counts, np.searchsorted(_LATENCY_EDGES, latency), 1)
+            self._worst_latency = max(self._worst_latency, float(latency.max()))
+        for time, _, kind, detail in batches[Event].rows() if Event in batches else ():
+            self._events[kind.label] += 1
+            if kind in _CAUSES and len(self.causes) < _MAX_CAUSES:
+                self.causes.append((time, f"{kind.label.replace('_', ' ')}: {detail}"))
+
+    def _take_truth(self, batch: Batch) -> None:
+        rows = (
+            batch.array if self._last_truth is None else np.vstack([self._last_truth, batch.array])
+        )
+        self._last_truth = rows[-1].copy()
+        truth = fields_of(batch.layout, rows)
+        time, held = truth["time_s"], np.abs(truth["wheel_momentum"])
+        self.time_s = float(time[-1])
+        self._usage += usage(truth["rcd_sign"], truth["amt"])
+        self._peak = np.maximum(self._peak, held.max(axis=0))
+        settled = held[time >= SETTLED_S].max(axis=0, initial=0.0)
+        self._settled_peak = np.maximum(self._settled_peak, settled)
+        is_full = held >= self._capacity
+        for wheel in np.flatnonzero(is_full.any(axis=0)).tolist():
+            self.saturations.setdefault(wheel, float(time[is_full[:, wheel].argmax()]))
+
+    def figures(self) -> dict[str, Any]:
+        cycles, ticks_on, *travel = self._usage.tolist()
+        return {
+            "rcd_cycles": round(cycles),
+            "rcd_on_time_s": ticks_on * self._tick_s,
+            "amt_travel_m": travel,
+            "amt_travel_total_m": sum(travel),
+            "wheel_peak_nms": self._peak.tolist(),
+            "wheel_peak_settled_nms": self._settled_peak.tolist(),
+            "wheel_peak_share": float((self._peak / self._capacity).max()),
+            "attitude_error_peak_settled_deg": float(np.degrees(self._settled_error)),
+            "manager_steps": self._steps,
+            "fallback_steps": self._fallbacks,
+            "solver_iterations_max": self._iterations,
+            "rejected_packets": self._events[EventKind.PACKET_REJECTED.label],
+            "events": dict(sorted(self._events.items())),
+            "step_latency_ms": {
+                "p50": self._latency_at(0.5),
+                "p99": self._latency_at(0.99),
+                "max": self._worst_latency,
+            },
+        }
+
+    def _latency_at(self, share: float) -> float:
+        counts = np.cumsum(self._latency_counts)
+        place = min(int(np.searchsorted(counts, share * counts[-1])), _LATENCY_EDGES.size - 1)
+        return min(float(_LATENCY_EDGES[place]), self._worst_latency)

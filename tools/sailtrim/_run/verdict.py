@@ -1,0 +1,47 @@
+"""Whether a run passed, and if not, why."""
+
+from typing import Any
+
+import numpy as np
+
+from sailtrim._run.tally import SETTLED_S, Tally
+from sailtrim._scenario.keys import lookup
+from sailtrim._scenario.schema import Requirement
+
+
+def judge(requirement: Requirement, figures: dict[str, Any], time_s: float) -> dict[str, Any]:
+    """A requirement with the value that comes nearest to failing it. `met` is None if unmeasured."""
+    values = np.atleast_1d(lookup(figures, requirement.figure)).tolist()
+    low, high = requirement.min, requirement.max
+    is_under = low is not None and min(values) < low
+    is_over = high is not None and max(values) > high
+    value = min(values) if is_under or high is None else max(values)
+    is_measured = "settled" not in requirement.figure or time_s >= SETTLED_S
+    met = not (is_under or is_over) if is_measured else None
+    return {"figure": requirement.figure, "min": low, "max": high, "value": value, "met": met}
+
+
+def bounds_text(requirement: dict[str, Any]) -> str:
+    words = {"min": "at least", "max": "at most"}
+    return " and ".join(
+        f"{word} {requirement[edge]:g}"
+        for edge, word in words.items()
+        if requirement[edge] is not None
+    )
+
+
+def failures(tally: Tally, requirements: list[dict[str, Any]], warnings: list[str]) -> list[str]:
+    found = []
+    for wheel, time in sorted(tally.saturations.items(), key=lambda entry: entry[1]):
+        found.append(f"wheel {wheel + 1} reached its capacity at {time:g} s")
+    if found:
+        first = min(tally.saturations.values())
+        reasons = [
+            f"{text} at {time:g} s" for time, text in tally.causes if time <= first
+        ] + warnings
+        found[0] += f" ({'; '.join(reasons)})" if reasons else ""
+    return found + [
+        f"{each['figure']} is {each['value']:.4g}, and must be {bounds_text(each)}"
+        for each in requirements
+        if each["met"] is False
+    ]

@@ -1,0 +1,93 @@
+"""Settings that follow from the craft's own limits.
+
+Each is the paper's value, carried over so that it means the same in terms of this craft's
+inertia, wheel capacity, AMT range and RCD torque. For the paper's craft they are the paper's.
+"""
+
+from typing import Any
+
+from groundsim.config import mass_coefficients
+from sailtrim._scenario.keys import changed, lookup
+from sailtrim._scenario.schema import Scenario
+from sailtrim._scenario.to_truth import per_wheel, sunlight_at_rest
+
+_PAPER_INERTIA = 6472.65  # [kg m^2] in the sail plane
+_PAPER_GAINS = (0.4, 140.0, 1e-3)
+_PAPER_RANGE = 0.29  # [m]
+_PAPER_RCD = 6.525e-5  # [N m]
+_PAPER_FORCE = 0.013  # [N]
+_SOFT_SHARE = 0.25
+_DEADBAND_SHARE = 0.004  # of the AMT's range
+_WALK_SHARE = (1e-4, 1e-4, 3e-4)  # [1/sqrt(s)] of the actuators' torque on each axis
+
+
+def resolved(scenario: Scenario) -> Scenario:
+    """The scenario with every derived setting filled in."""
+    data = scenario.model_dump(include={"attitude_control", "estimator", "controller"})
+    missing = {key: value for key, value in _derive(scenario).items() if lookup(data, key) is None}
+    return changed(scenario, missing) if missing else scenario
+
+
+def actuator_torque(scenario: Scenario) -> list[float]:
+    """[N m] The most that the AMT and the RCDs give about each axis, at zero attitude."""
+    craft, (range_1, range_2) = scenario.spacecraft, scenario.amt.range_m
+    force, rcd_torque, _ = sunlight_at_rest(scenario)
+    lever = abs(mass_coefficients(craft.mass_model, craft.bus_mass_kg, craft.sail_mass_kg)[1])
+    return [lever * force[2] * range_2, lever * force[2] * range_1, rcd_torque]
+
+
+def _derive(scenario: Scenario) -> dict[str, Any]:
+    craft, pid, controller = scenario.spacecraft, scenario.attitude_control, scenario.controller
+    capacities = per_wheel(scenario, scenario.wheels.capacity_nms)
+    capacity = min(capacities)
+    soft = controller.soft_limit_nms or [_SOFT_SHARE * each for each in capacities]
+    force, rcd_torque, _ = sunlight_at_rest(scenario)
+
+    size = min(map(sum, zip(craft.bus_inertia_kgm2, craft.sail_inertia_kgm2, strict=True)))
+    kp, kd, ki = (
+        given or [gain * (size / _PAPER_INERTIA)] * 3
+        for given, gain in zip(
+            (pid.kp_nm_rad, pid.kd_nms_rad, pid.ki_nm_rad_s), _PAPER_GAINS, strict=True
+        )
+    )
+    # A state counts by the wheel torque that it calls for, against the wheels' capacity.
+    angle, rate, integral = (
+        [(gain / paper / capacity) ** 2 for gain in gains]
+        for gains, paper in zip((kp, kd, ki), _PAPER_GAINS, strict=True)
+    )
+    momentum = [capacity**-2] * 3
+    terminal = [*angle, *rate, *momentum, *integral]
+    running = [10.0] * 6 + [1e-2, 1e-2, 1e-8] + [0.0] * 3
+    amt = [(_PAPER_RANGE / reach) ** 2 for reach in scenario.amt.range_m]
+    # Short enough that one pulse, or one rest, cannot carry the momentum across its band.
+    rest = min(3 * controller.period_s, min(soft) / rcd_torque / 4)
+    max_on = controller.dwell.max_on_s or rest
+    per_force = _PAPER_FORCE / force[2]
+    return {
+        "attitude_control.kp_nm_rad": kp,
+        "attitude_control.kd_nms_rad": kd,
+        "attitude_control.ki_nm_rad_s": ki,
+        "estimator.torque_walk_nm_sqrt_s": [
+            share * most for share, most in zip(_WALK_SHARE, actuator_torque(scenario), strict=True)
+        ],
+        "controller.soft_limit_nms": soft,
+        "controller.weights.state": [a * b for a, b in zip(running, terminal, strict=True)],
+        "controller.weights.terminal": terminal,
+        "controller.weights.amt_per_m2": amt,
+        "controller.weights.amt_move_per_m2": [10 * weight for weight in amt],
+        "controller.weights.rcd_per_nm2": 1e6 * (_PAPER_RCD / rcd_torque) ** 2,
+        "controller.weights.slack_per_nms2": [1e3 / each**2 for each in capacities],
+        "controller.dwell.min_on_s": min(rest, max_on),
+        "controller.dwell.min_off_s": rest,
+        "controller.dwell.amt_deadband_m": [
+            min(_DEADBAND_SHARE * reach, speed * controller.period_s / 10)
+            for reach, speed in zip(scenario.amt.range_m, scenario.amt.rate_m_s, strict=True)
+        ],
+        "controller.threshold.amt_on_nms": 0.125 * capacity,
+        "controller.threshold.amt_off_nms": 0.0312 * capacity,
+        "controller.threshold.rcd_on_nms": 0.25 * capacity,
+        "controller.threshold.rcd_off_nms": 0.125 * capacity,
+        "controller.threshold.kp_m_nms": 0.4 * per_force,
+        "controller.threshold.kd_m_nm": 0.4 * per_force,
+        "controller.threshold.ki_m_nms2": 2e-4 * per_force,
+    }

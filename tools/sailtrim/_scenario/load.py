@@ -1,0 +1,124 @@
+"""Scenario files in and out: built-ins, `extends`, overrides, and the copy in a run folder."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from sailtrim._errors import InputError, suggestion
+from sailtrim._input.text import MIB, read_text
+from sailtrim._input.torque_csv import COLUMNS, read_torque_csv
+from sailtrim._scenario.checks import checked
+from sailtrim._scenario.keys import Data, layer_of, lookup, merged, validated
+from sailtrim._scenario.schema import Scenario
+
+MAX_BYTES = MIB
+MAX_EXTENDS = 16
+BUILTINS = ("paper", "cruise", "slew")
+BUILTIN_FOLDER = Path(__file__).parent / "builtin"
+SCENARIO_FILE, DISTURBANCE_FILE = "scenario.toml", "disturbance.csv"
+
+_INLINE_ROWS = 50
+
+
+def load_scenario(
+    name_or_path: str | PathLike[str], overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """A built-in scenario or a TOML file, with dotted keys such as "controller.horizon" set.
+
+    Raises InputError, naming the key and the cause.
+    """
+    data = _read(str(name_or_path), Path(), chain=())
+    return _finish(data, overrides or {})
+
+
+def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    """The scenario with those dotted keys set whose values are not None, checked again."""
+    given = {key: value for key, value in overrides.items() if value is not None}
+    return _finish(scenario.model_dump(), given) if given else scenario
+
+
+def parse_assignments(assignments: Iterable[str]) -> Data:
+    """KEY=TOML_VALUE texts as overrides. A bare word needs no quotes, which shells would eat."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"--set {assignment}: must be KEY=VALUE")
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            if text[0] in "[{\"'":
+                raise InputError(f"--set {key}: {text:.60} is not a TOML value") from None
+            overrides[key] = text
+    return overrides
+
+
+def save_scenario(scenario: Scenario, folder: Path) -> None:
+    """Write a scenario that loads on its own. A long disturbance history goes beside it."""
+    data = scenario.model_dump(exclude_none=True)
+    environment = data["environment"]
+    if len(environment.get("disturbance_by_time", ())) > _INLINE_ROWS:
+        # Each number has an exponent, so that none could be taken for grouped thousands.
+        rows = [
+            ",".join(f"{x:.16e}" for x in row) for row in environment.pop("disturbance_by_time")
+        ]
+        (folder / DISTURBANCE_FILE).write_text("\n".join([",".join(COLUMNS), *rows, ""]), "utf-8")
+        environment["disturbance_csv"] = DISTURBANCE_FILE
+    (folder / SCENARIO_FILE).write_text(tomli_w.dumps(data), "utf-8", errors="replace")
+
+
+def _finish(data: Data, overrides: Mapping[str, Any]) -> Scenario:
+    for key, value in overrides.items():
+        base = validated(data).model_dump() if "[" in key else data
+        data = merged(data, _with_csv_read(layer_of(base, key, _plain(value)), Path()))
+    return checked(validated(data))
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {name: _plain(entry) for name, entry in value.items()}
+    if isinstance(value, PathLike):
+        return str(value)
+    return [_plain(entry) for entry in value] if isinstance(value, list | tuple) else value
+
+
+def _read(source: str, folder: Path, chain: tuple[Path, ...]) -> Data:
+    path = BUILTIN_FOLDER / f"{source}.toml" if source in BUILTINS else folder / source
+    try:
+        text = read_text(path, MAX_BYTES)
+    except InputError as error:
+        is_name = source.isidentifier()
+        hint = f" (built in: {', '.join(BUILTINS)}){suggestion(source, BUILTINS)}" * is_name
+        raise InputError(f"{f'{chain[-1]}: extends ' if chain else ''}{error}{hint}") from None
+    if path.resolve() in chain:
+        raise InputError("extends: a loop, " + " -> ".join(link.name for link in (*chain, path)))
+    if len(chain) > MAX_EXTENDS:
+        raise InputError(f"extends: more than the limit of {MAX_EXTENDS} files deep")
+    try:
+        layer = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    parent = layer.pop("extends", None)
+    if not isinstance(parent, str | None):
+        raise InputError(f"{path}: extends must be a built-in's name or a path, in quotes")
+    base = {} if parent is None else _read(parent, path.parent, (*chain, path.resolve()))
+    own = {"name": path.stem[:200], "description": ""}
+    return merged(base, own | _with_csv_read(layer, path.parent))
+
+
+def _with_csv_read(layer: Data, folder: Path) -> Data:
+    name = lookup(layer, "environment.disturbance_csv")
+    if not isinstance(name, str):
+        return layer
+    merged({}, layer)  # refuses a second form of disturbance beside the file
+    try:
+        rows = read_torque_csv(folder / name)
+    except InputError as error:
+        raise InputError(f"environment.disturbance_csv: {error}") from None
+    return merged(layer, {"environment": {"disturbance_by_time": rows}})
