@@ -6,6 +6,10 @@ from typing import Protocol
 Frame = list[bytes]  # the packets that go one way in one tick
 
 
+class AddressError(ValueError):
+    """An address that cannot, or may not, be used."""
+
+
 class BusError(RuntimeError):
     """The other side is gone, or never came."""
 

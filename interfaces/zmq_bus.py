@@ -10,17 +10,13 @@ from typing import Self
 import zmq
 from zmq.utils.monitor import recv_monitor_message
 
-from interfaces.bus import BusError, Frame
+from interfaces.bus import AddressError, BusError, Frame
 from interfaces.packets import MAX_PACKET_BYTES
 
 # ZeroMQ's own thread answers heartbeats, so a slow step is not taken for a dead peer.
 _HEARTBEAT_MS = 500
 _HEARTBEAT_TIMEOUT_MS = 3000
 _POLL_MS = 100
-
-
-class AddressError(ValueError):
-    """An address that cannot, or may not, be used."""
 
 
 def check_address(address: str, *, allow_remote: bool) -> None:

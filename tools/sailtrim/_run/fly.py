@@ -36,10 +36,9 @@ _SUMMARY_PERIOD_S = 1.0  # of wall-clock time
 
 @dataclass(frozen=True)
 class Pilot:
-    """The flight side of a run: its names in the summary, and the way to reach it."""
+    """The flight side of a run: the way to reach it, and its name in the summary."""
 
     connect: Callable[[], AbstractContextManager[Bus]]
-    bus: str = "local"
     controller: str | None = None  # if it is not the scenario's
 
 
@@ -104,7 +103,6 @@ class _Recorder:
             "scenario": scenario.name,
             "controller": self._pilot.controller or scenario.controller.name,
             "solver": scenario.controller.solver,
-            "bus": self._pilot.bus,
             "seed": scenario.seed,
             "duration_s": tally.time_s,
             **figures,

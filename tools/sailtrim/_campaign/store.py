@@ -1,0 +1,76 @@
+"""The campaign folder. Each case is on disk as soon as it ends, so a campaign can resume."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from sailtrim._campaign.case import Case
+from sailtrim._errors import InputError
+from sailtrim._output import FORMAT_VERSION, REPORT_FILE, SUMMARY_FILE, claim_folder, write_json
+from sailtrim._scenario.keys import leaves
+from sailtrim._scenario.load import DISTURBANCE_FILE, SCENARIO_FILE, load_scenario, save_scenario
+from sailtrim._scenario.schema import Scenario
+
+JOURNAL_FILE, CSV_FILE = "cases.jsonl", "cases.csv"
+
+_FILES = (
+    JOURNAL_FILE,
+    SUMMARY_FILE,
+    SCENARIO_FILE,
+    DISTURBANCE_FILE,
+    CSV_FILE,
+    REPORT_FILE,
+    "envelope.png",
+    "drivers.png",
+)
+
+
+def campaign_in(folder: Path) -> Scenario:
+    if not (folder / JOURNAL_FILE).is_file():
+        raise InputError(f"{folder}: not a campaign's folder, as it has no {JOURNAL_FILE}")
+    return load_scenario(folder / SCENARIO_FILE)
+
+
+class Journal:
+    """Opens a new campaign's folder, or that of the same campaign to go on with it."""
+
+    def __init__(self, folder: Path, campaign: Scenario, *, overwrite: bool) -> None:
+        self._path = folder / JOURNAL_FILE
+        self.cases: dict[int, Case] = {}
+        if self._path.is_file() and not overwrite:
+            _require_same(folder, campaign)
+            self._read()
+        else:
+            claim_folder(folder, _FILES, overwrite=overwrite)
+            write_json(
+                folder / SUMMARY_FILE, {"format_version": FORMAT_VERSION, "status": "running"}
+            )
+            save_scenario(campaign, folder)
+            self._path.touch()
+
+    def add(self, case: Case) -> None:
+        with self._path.open("ab") as file:
+            file.write(json.dumps(case).encode() + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+        self.cases[case["case"]] = case
+
+    def _read(self) -> None:
+        data = self._path.read_bytes()
+        whole = data[: data.rfind(b"\n") + 1]
+        os.truncate(self._path, len(whole))  # a kill may have torn the last line
+        for line in whole.splitlines():
+            with suppress(ValueError, LookupError, TypeError):  # a damaged case runs again
+                case = json.loads(line)
+                self.cases[case["case"]] = case
+
+
+def _require_same(folder: Path, campaign: Scenario) -> None:
+    stored, given = (leaves(each.model_dump()) for each in (campaign_in(folder), campaign))
+    differences = [key for key in stored | given if stored.get(key) != given.get(key)]
+    if differences:
+        raise InputError(
+            f"{folder}: holds another campaign, with another {differences[0]}; "
+            "choose another --out, or pass --overwrite"
+        )

@@ -1,0 +1,66 @@
+"""Commands that need no simulator: new, plan and replay."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from sailtrim._cli import options as o
+from sailtrim._cli.status import FAILED
+from sailtrim._errors import InputError
+
+_TEMPLATE = Path(__file__).parents[1] / "_scenario" / "builtin" / "template.toml"
+
+
+def new(file: Annotated[Path, Argument(help="The TOML file to create.")]) -> None:
+    """Write a commented scenario to edit."""
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("xb") as scenario:
+            scenario.write(_TEMPLATE.read_bytes())
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}; nothing was written") from None
+    sys.stdout.write(f"Wrote {file}. Edit it, then fly it with `sailtrim run`.\n")
+
+
+def plan(
+    source: o.Source,
+    file: Annotated[Path, Argument(help="JSON Lines with state, amt_m and disturbance_nm.")],
+    controller: o.Controller = None,
+    solver: o.Solver = None,
+    assignments: o.Assignments = None,
+    dump_folder: o.DumpFolder = None,
+) -> None:
+    """Print what the manager would command from each state in a file."""
+    from fsw import MomentumManager
+    from sailtrim._cli import steps
+    from sailtrim._input.plan_lines import read_plan_lines
+    from sailtrim._run.replay import dump_failed_qp
+    from sailtrim._scenario.to_table import flight_table
+
+    table = flight_table(steps.read_scenario(source, assignments, controller, solver))
+    manager = MomentumManager(table)
+    for line, observation in read_plan_lines(file, table.craft.amt_range).items():
+        manager.reset()
+        command = manager.step(observation)._asdict()
+        keys = ("status", "amt_target_m", "rcd_duty", "rcd_pulse_s", "reason")
+        sys.stdout.write(json.dumps({key: command[key] for key in keys}) + "\n")
+        if dump_folder:
+            dump_failed_qp(manager, dump_folder / f"qp-line-{line}.json")
+
+
+def replay(
+    folder: Annotated[Path, Argument(metavar="RUN_DIR", help="A run's folder.")],
+    dump_folder: o.DumpFolder = None,
+) -> None:
+    """Feed a run's packet log to the flight software, and name the first difference."""
+    from sailtrim._run import replay
+
+    result = replay.replay(folder, dump_folder)
+    if result.difference:
+        sys.stdout.write(f"The replay differs at tick {result.ticks}. {result.difference}\n")
+        raise Exit(FAILED)
+    ending = " The log is cut short inside the next." * result.is_cut_short
+    sys.stdout.write(f"The replay is identical over {result.ticks} ticks.{ending}\n")

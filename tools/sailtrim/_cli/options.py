@@ -1,0 +1,34 @@
+"""The arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from interfaces.choices import CONTROLLERS, SOLVERS
+
+Source = Annotated[str, Argument(metavar="SCENARIO", help="paper, cruise, slew, or a TOML file.")]
+Controller = Annotated[
+    str | None, Option("--controller", metavar="NAME", help=f"One of {', '.join(CONTROLLERS)}.")
+]
+Duration = Annotated[float | None, Option("--duration", metavar="S", help="Seconds to fly.")]
+Solver = Annotated[str | None, Option("--solver", metavar="NAME", help=f"{' or '.join(SOLVERS)}.")]
+Seed = Annotated[int | None, Option("--seed", metavar="N", help="Seed of all that is random.")]
+Assignments = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=TOML_VALUE", help="Set a scenario key. May be repeated."),
+]
+Out = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Output folder; a new one in runs/ if unset.")
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in that folder.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+Figures = Annotated[bool, Option("--figures/--no-figures", help="Draw the figures.")]
+DumpFolder = Annotated[
+    Path | None, Option("--dump-qp", metavar="DIR", help="Write each failed QP there, as JSON.")
+]
+Address = Annotated[str, Option("--address", help="tcp://HOST:PORT or ipc://PATH.")]
+AllowRemote = Annotated[bool, Option("--allow-remote", help="Allow an address beyond loopback.")]
+Wait = Annotated[float, Option("--wait", metavar="S", min=0, help="How long to wait for the peer.")]
+
+DEFAULT_ADDRESS = "tcp://127.0.0.1:5570"

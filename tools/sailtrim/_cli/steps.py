@@ -1,0 +1,72 @@
+"""The steps that commands share: read the scenario, claim a folder, fly, tell."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from typer import Exit
+
+from sailtrim._cli import terminal
+from sailtrim._cli.status import BROKE_OFF, FAILED
+from sailtrim._output import claim_folder, default_folder
+from sailtrim._report.run import write_run_report
+from sailtrim._run.fly import Pilot, fly
+from sailtrim._run.folder import RUN_FILES
+from sailtrim._scenario.authority import authority
+from sailtrim._scenario.defaults import resolved
+from sailtrim._scenario.load import load_scenario, parse_assignments
+from sailtrim._scenario.schema import Scenario
+
+
+def read_scenario(
+    source: str,
+    assignments: list[str] | None,
+    controller: str | None = None,
+    solver: str | None = None,
+    duration: float | None = None,
+    seed: int | None = None,
+) -> Scenario:
+    flags = {
+        "controller.name": controller,
+        "controller.solver": solver,
+        "duration_s": duration,
+        "seed": seed,
+    }
+    given = {key: value for key, value in flags.items() if value is not None}
+    return load_scenario(source, parse_assignments(assignments or ()) | given)
+
+
+def warn_of_authority(scenario: Scenario) -> None:
+    for warning in authority(resolved(scenario)).warnings():
+        terminal.note(f"warning: {warning}")
+
+
+def output_folder(out: Path | None, files: Iterable[str], overwrite: bool, *words: str) -> Path:
+    if out is None:
+        return default_folder(*words)
+    claim_folder(out, files, overwrite=overwrite)
+    return out
+
+
+def fly_and_tell(
+    scenario: Scenario,
+    pilot: Pilot,
+    out: Path | None,
+    *,
+    overwrite: bool,
+    figures: bool,
+    as_json: bool,
+) -> None:
+    name = scenario.controller.name
+    folder = output_folder(out, RUN_FILES, overwrite, scenario.name, name)
+    warn_of_authority(scenario)
+    with terminal.progress_display() as progress:
+        run = fly(scenario, pilot, folder=folder, progress=lambda share: progress(name, share))
+    summary = run.summary
+    broke_off = summary["status"] in ("interrupted", "broke_off")
+    page = write_run_report(folder, scenario, run, figures=figures and not broke_off)
+    terminal.show(summary, page, folder, as_json=as_json)
+    if broke_off or as_json:
+        for failure in summary["failures"]:
+            terminal.note(f"{'error' if broke_off else 'failed'}: {failure}")
+    if not summary["passed"]:
+        raise Exit(BROKE_OFF if broke_off else FAILED)

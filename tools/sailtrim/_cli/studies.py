@@ -1,0 +1,150 @@
+"""Commands that fly a scenario many times: compare, profile, campaign, and a case's rerun."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from sailtrim._cli import options as o
+from sailtrim._cli.status import FAILED
+from sailtrim._errors import InputError
+
+MAX_RUNS = 100_000
+
+
+def compare(
+    source: o.Source,
+    controllers: Annotated[
+        list[str] | None,
+        Option("--controller", metavar="NAME", help="May be repeated; all but none if unset."),
+    ] = None,
+    duration: o.Duration = None,
+    solver: o.Solver = None,
+    seed: o.Seed = None,
+    assignments: o.Assignments = None,
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    as_json: o.AsJson = False,
+) -> None:
+    """Fly the controllers side by side; for the paper's scenario, beside its tables."""
+    from sailtrim import _compare
+    from sailtrim._cli import steps, terminal
+
+    scenarios = [
+        steps.read_scenario(source, assignments, name, solver, duration, seed)
+        for name in dict.fromkeys(controllers or _compare.DEFAULT_CONTROLLERS)
+    ]
+    files = _compare.compare_files(scenarios)
+    folder = steps.output_folder(out, files, overwrite, scenarios[0].name, "compare")
+    steps.warn_of_authority(scenarios[-1])
+    with terminal.progress_display() as progress:
+        summary, page = _compare.compare(scenarios, folder, progress)
+    terminal.show(summary, page, folder, as_json=as_json)
+    raise Exit(0 if page.passed else FAILED)
+
+
+def profile(
+    source: o.Source,
+    controller: o.Controller = None,
+    solver: o.Solver = None,
+    duration: o.Duration = None,
+    sweep: Annotated[str, Option(metavar="N,N,...", help="Horizons to time as well.")] = "",
+    assignments: o.Assignments = None,
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    as_json: o.AsJson = False,
+) -> None:
+    """Time the manager's steps: whole and by phase, in the loop and under stress."""
+    from sailtrim._cli import steps, terminal
+    from sailtrim._profile import measure, report
+    from sailtrim._scenario.load import with_overrides
+
+    scenario = steps.read_scenario(source, assignments, controller, solver, duration)
+    measure.check_profilable(scenario)
+    words = sweep.replace(",", " ").split()
+    if not all(word.isdecimal() and len(word) < 10 for word in words):
+        raise InputError(f"--sweep {sweep}: must be whole numbers, such as 10,20,50")
+    horizons = [
+        with_overrides(scenario, {"controller.horizon": n}) for n in sorted(map(int, words))
+    ]
+    folder = steps.output_folder(out, report.PROFILE_FILES, overwrite, scenario.name, "profile")
+    steps.warn_of_authority(scenario)
+    with terminal.progress_display() as progress:
+        summary, run = measure.profile(scenario, horizons, progress)
+    page = report.write_profile(folder, scenario, summary, run)
+    terminal.show(summary, page, folder, as_json=as_json)
+    raise Exit(FAILED if summary["failures"] else 0)
+
+
+def campaign(
+    source: o.Source,
+    runs: Annotated[int, Option(metavar="N", min=1, max=MAX_RUNS, help="Cases to fly.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Give the same folder again to resume.")],
+    controller: o.Controller = None,
+    duration: o.Duration = None,
+    solver: o.Solver = None,
+    seed: o.Seed = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, max=1024, help="Processes; one a core if unset.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+    ] = None,
+    assignments: o.Assignments = None,
+    overwrite: o.Overwrite = False,
+    as_json: o.AsJson = False,
+) -> None:
+    """Fly a scenario's dispersions, and report how often it fails, and why."""
+    from contextlib import closing
+
+    from sailtrim._campaign import cluster, local
+    from sailtrim._campaign.store import Journal
+    from sailtrim._cli import steps, terminal
+
+    if scheduler is not None:
+        if workers:
+            raise InputError("--workers and --scheduler: give one or the other")
+        cluster.require_dask()
+    scenario = steps.read_scenario(source, assignments, controller, solver, duration, seed)
+    journal = Journal(out, scenario, overwrite=overwrite)
+    steps.warn_of_authority(scenario)
+    if not scenario.dispersions:
+        terminal.note("warning: the scenario has no dispersions: only the noise seed varies")
+    to_do = [index for index in range(runs) if index not in journal.cases]
+    if len(to_do) < runs:
+        terminal.note(f"Resuming: {runs - len(to_do)} of {runs} cases are done.")
+    if scheduler is not None and to_do:
+        results = cluster.run_on_cluster(scenario, to_do, scheduler)
+    else:
+        results = local.run_locally(scenario, to_do, workers or local.usable_cores())
+    with terminal.progress_display() as progress, closing(results):
+        for done, case in enumerate(results, start=runs - len(to_do) + 1):
+            journal.add(case)
+            progress("cases", done / runs)
+
+    from sailtrim._campaign.report import write_campaign
+
+    summary, page = write_campaign(out, scenario, [journal.cases[index] for index in range(runs)])
+    terminal.show(summary, page, out, as_json=as_json)
+    raise Exit(0 if page.passed else FAILED)
+
+
+def rerun(
+    folder: Annotated[Path, Argument(metavar="CAMPAIGN_DIR", help="A campaign's folder.")],
+    case: Annotated[int, Argument(min=0, max=MAX_RUNS, help="The case's number, from 0.")],
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    figures: o.Figures = True,
+    as_json: o.AsJson = False,
+) -> None:
+    """Fly one case of a campaign again, with full records."""
+    from sailtrim._campaign.case import scenario_of_case
+    from sailtrim._campaign.store import campaign_in
+    from sailtrim._cli import steps
+    from sailtrim._run.fly import local_pilot
+
+    scenario = scenario_of_case(campaign_in(folder), case)
+    scenario = scenario.model_copy(update={"name": f"{scenario.name[:180]}-case-{case}"})
+    steps.fly_and_tell(
+        scenario, local_pilot(), out, overwrite=overwrite, figures=figures, as_json=as_json
+    )

@@ -1,0 +1,165 @@
+"""Measures manager steps: in the closed loop, under stress, and by horizon."""
+
+import gc
+import os
+import platform
+import tracemalloc
+from collections.abc import Callable, Sequence
+from itertools import cycle, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from fsw import MomentumManager, Observation
+from fsw._craft import CraftModel
+from interfaces.messages import Latency, StepReport
+from interfaces.table import ParameterTable
+from sailtrim._errors import InputError
+from sailtrim._output import FORMAT_VERSION
+from sailtrim._run.fly import FIGURE_ROWS, fly, raise_if_unfinished
+from sailtrim._run.history import Run
+from sailtrim._scenario.schema import Scenario
+from sailtrim._scenario.to_table import flight_table
+
+PHASES = Latency._fields[2:]
+# The fullest wheel, as a share of its capacity. Far past it, no plan can keep the hard limits.
+STRESS_LEVELS = {"saturated": 0.9, "infeasible": 1.5}
+
+_STRESS_STEPS = 24
+_SWEEP_STEPS = 20
+_ALLOCATION_STEPS = 50
+
+
+def check_profilable(scenario: Scenario) -> None:
+    if scenario.duration_s <= scenario.controller.period_s:
+        raise InputError("duration_s: too short to hold a manager step; see controller.period_s")
+
+
+def profile(
+    scenario: Scenario, sweep: Sequence[Scenario], progress: Callable[[str, float], None]
+) -> tuple[dict[str, Any], Run]:
+    """The profile's summary, and the run behind it. `sweep` holds the scenario at each horizon."""
+    table = flight_table(scenario)
+    rows = max(FIGURE_ROWS, round(scenario.duration_s / table.step) + 1)  # keeps every step
+    run = raise_if_unfinished(fly(scenario, max_rows=rows, progress=lambda x: progress("run", x)))
+    latency, states = run._records[Latency], recorded_observations(run)
+    if not states:
+        raise InputError("the scenario's run holds no manager step to profile")
+    with threadpool_limits(1):
+        stress = {
+            name: time_steps(table, _stressed(table, states, level))
+            for name, level in STRESS_LEVELS.items()
+        }
+        horizons = []
+        for index, each in enumerate(sweep):
+            timing = time_steps(flight_table(each), states[:_SWEEP_STEPS])
+            horizons.append({"horizon": each.controller.horizon, **timing})
+            progress("sweep", (index + 1) / len(sweep))
+        worst = max(latency["step"].max(), *(s["step_latency_ms"]["max"] for s in stress.values()))
+        summary = {
+            "format_version": FORMAT_VERSION,
+            **{key: run.summary[key] for key in ("scenario", "controller", "solver", "failures")},
+            "horizon": table.predictive.horizon,
+            "steps": len(states),
+            "fallback_steps": run.summary["fallback_steps"],
+            "step_latency_ms": spread(latency["step"]),
+            "phase_latency_ms": {phase: spread(latency[phase]) for phase in PHASES},
+            "solver_iterations": spread(run._records[StepReport]["iterations"]),
+            "budget_s": table.step,
+            "worst_share_of_budget": float(worst) / 1e3 / table.step,
+            "stress": stress,
+            "sweep": horizons,
+            "allocations": allocations(table, states, _ALLOCATION_STEPS),
+            "machine": machine(),
+            "versions": run.summary["versions"],
+        }
+    return summary, run
+
+
+def spread(values: Any) -> dict[str, float]:
+    p50, p99, most = np.percentile(values, (50, 99, 100)).tolist()
+    return {"p50": p50, "p99": p99, "max": most}
+
+
+def recorded_observations(run: Run) -> list[Observation]:
+    """What each of a run's manager steps was given."""
+    steps = run._records[StepReport]
+    parts = ("attitude_error", "rate_error", "momentum", "error_integral")
+    columns = (
+        steps["time_s"],
+        np.hstack([steps[p] for p in parts]),
+        steps["amt"],
+        steps["disturbance"],
+    )
+    return [Observation(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+
+
+def time_steps(table: ParameterTable, observations: Sequence[Observation]) -> dict[str, Any]:
+    manager, steps = MomentumManager(table), []
+    for observation in observations:
+        fell_back = manager.step(observation).status != "solved"
+        steps.append((manager.latency_ms[0], manager.iterations, fell_back))
+    latency, iterations, fallbacks = zip(*steps, strict=True)
+    return {
+        "steps": len(steps),
+        "fallback_steps": sum(fallbacks),
+        "step_latency_ms": spread(latency),
+        "solver_iterations": spread(iterations),
+    }
+
+
+def _stressed(table: ParameterTable, states: list[Observation], level: float) -> list[Observation]:
+    """Recorded states with full wheels. The signs change at each step, so warm starts mislead."""
+    craft, random, stressed = CraftModel(table), np.random.default_rng(0), []
+    for index in np.linspace(0, len(states) - 1, _STRESS_STEPS).astype(int):
+        signs, state = random.choice((-1.0, 1.0), 3), np.array(states[index].state)
+        state[6:9] = level * signs / np.abs(craft.allocation @ signs / craft.capacity).max()
+        stressed.append(states[index]._replace(state=state.tolist()))
+    return stressed
+
+
+def allocations(table: ParameterTable, states: Sequence[Observation], steps: int) -> dict[str, int]:
+    """Python's and numpy's memory over this many steps, after as many to warm up."""
+    manager, transient = MomentumManager(table), 0
+    tracemalloc.start()
+    try:
+        for observation in islice(cycle(states), steps):
+            manager.step(observation)
+        gc.collect()
+        start = tracemalloc.get_traced_memory()[0]
+        gc.disable()
+        for observation in islice(cycle(states), steps):
+            tracemalloc.reset_peak()
+            before = tracemalloc.get_traced_memory()[0]
+            manager.step(observation)
+            transient = max(transient, tracemalloc.get_traced_memory()[1] - before)
+        garbage = gc.collect()
+        growth = tracemalloc.get_traced_memory()[0] - start
+    finally:
+        gc.enable()
+        tracemalloc.stop()
+    return {
+        "steps": steps,
+        "growth_bytes": growth,
+        "transient_bytes": transient,
+        "cyclic_garbage": garbage,
+    }
+
+
+def machine() -> dict[str, Any]:
+    processor, details = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
+    for line in details.read_text().splitlines() if details.exists() else ():
+        if line.startswith("model name"):
+            processor = line.partition(":")[2].strip()
+    libraries = [each for each in threadpool_info() if each["user_api"] == "blas"]
+    return {
+        "processor": processor,
+        "cores": os.cpu_count(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "blas": ", ".join(
+            sorted({f"{each['internal_api']} {each['version']}" for each in libraries})
+        ),
+        "blas_threads": max((each["num_threads"] for each in libraries), default=None),
+    }
