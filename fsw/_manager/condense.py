@@ -13,7 +13,7 @@ from fsw._craft import CraftModel
 from fsw._manager.discretise import Discretiser
 from fsw._manager.forecast import Forecast
 from fsw._manager.layout import Layout
-from fsw._manager.linearise import MOMENTUM, STATES
+from fsw._manager.linearise import MOMENTUM, RATES, STATES
 from fsw._solvers.qp import Qp
 from interfaces.table import ParameterTable, Weights
 
@@ -23,7 +23,8 @@ Array = NDArray[np.float64]
 class Condenser:
     """Owns the QP and its workspace.
 
-    `passing_limit` [N m s], per wheel, is how far the soft band may follow a slew's momentum.
+    `passing_limit` [N m s], per wheel, is how far the soft band may follow momentum that only
+    passes through the wheels, in a slew or while an attitude error settles.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Condenser:
         self._capacity = craft.capacity
         self._soft = craft.soft_limit / craft.capacity
         self._passing_limit = passing_limit / craft.capacity
+        self._follows_passing = bool(passing_limit.any())
         state_weight = np.tile(np.ravel(astuple(weights.running)), (horizon, 1))
         state_weight[-1] = np.ravel(astuple(weights.terminal))
         self._state_weight = state_weight.reshape(-1, 1)
@@ -139,9 +141,8 @@ class Condenser:
         ):
             block = qp.rows[rows].reshape(horizon, -1, layout.variables)
             block[:, :, layout.inputs] = outputs
-        self._write_band(forecast)
-
         np.divide(forecast.amt, self._range, out=self._start)
+        self._write_band(forecast)
         first = slice(layout.amt_rate.start, layout.amt_rate.start + 2)
         qp.upper[first], qp.lower[first] = self._start + self._stride, self._start - self._stride
         self.set_hard_limits(enforced=True)
@@ -150,7 +151,10 @@ class Condenser:
     def _write_band(self, forecast: Forecast) -> None:
         """Place each wheel's soft band. At full slack its edges stand at the wheel's capacity."""
         passing = forecast.passing / self._capacity
-        centre = np.minimum(np.maximum(passing, -self._passing_limit), self._passing_limit)
+        centre = np.zeros_like(passing)
+        if self._follows_passing:
+            centre = passing - self._lent_to_attitude(forecast)
+            centre = np.minimum(np.maximum(centre, -self._passing_limit), self._passing_limit)
         room = 1 - self._soft
         self.qp.rows.put(self._slack_cells[0], centre[1:] / room - 1)
         self.qp.rows.put(self._slack_cells[1], centre[1:] / room + 1)
@@ -161,6 +165,13 @@ class Condenser:
         now = self._output[: len(room)] @ forecast.state - offset[0]
         least = (np.abs(now) - self._soft) / (1 - np.sign(now) * centre[0] / room)
         np.maximum(least, 0.0, out=self._least_slack)
+
+    def _lent_to_attitude(self, forecast: Forecast) -> Array:
+        """(horizon + 1, wheels) What the PID borrows to settle an error, if the AMT holds still."""
+        layout = self._layout
+        held = self._response[:, layout.amt] @ np.tile(self._start, layout.horizon)
+        rates = np.vstack([forecast.state, self.free + held.reshape(-1, STATES)])[:, RATES]
+        return rates @ (self._output[: layout.wheels, MOMENTUM] @ forecast.inertia).T
 
     def set_hard_limits(self, *, enforced: bool) -> None:
         """Hold the plan to wheel capacity and the state limits, or let it pass them."""

@@ -1,5 +1,6 @@
 """The momentum manager: a controller, with checks on what goes in and what comes out."""
 
+import gc
 from math import inf, isfinite
 from typing import Any
 
@@ -61,6 +62,15 @@ class MomentumManager:
 
     def step(self, observation: Observation) -> Command:
         """The command for the coming step. Only an observation of the wrong shape raises."""
+        was_collecting = gc.isenabled()
+        gc.disable()  # a step makes no cycles, and must not pause for other code's
+        try:
+            return self._step(observation)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+    def _step(self, observation: Observation) -> Command:
         self._stopwatch.start()
         seen, is_usable = self._screen(observation)
         self.iterations, self._has_planned = 0, False

@@ -18,6 +18,7 @@ from interfaces.messages import Vector
 from interfaces.table import ParameterTable, Weights
 
 _SLEW_GUARD = 0.9  # of capacity: `dwell`'s soft band follows a slew until its edge is here
+_PATIENCE = 0.05  # `dwell`'s share of the momentum weights: haste inside the band costs AMT travel
 
 
 class PredictiveController:
@@ -105,7 +106,7 @@ class PredictiveController:
 def _dwell_weights(weights: Weights) -> Weights:
     """Roll is the schedule's business, and the AMT may stand wherever trim needs it."""
     running, terminal = (
-        replace(part, momentum=(*part.momentum[:2], 0.0))
+        replace(part, momentum=(_PATIENCE * part.momentum[0], _PATIENCE * part.momentum[1], 0.0))
         for part in (weights.running, weights.terminal)
     )
     return replace(weights, running=running, terminal=terminal, amt=(0.0, 0.0))

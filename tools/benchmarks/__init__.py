@@ -1,0 +1,1 @@
+"""Peers, floors and published figures. Not installed: run them from the tools folder."""

@@ -1,0 +1,53 @@
+"""The floor (c): bare DAQP on condensed matrices that are made before the clock starts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import daqp
+import numpy as np
+
+from benchmarks.peer import Answer
+from fsw import Observation
+from fsw._craft import CraftModel
+from fsw._manager.condense import Condenser
+from fsw._manager.discretise import Discretiser
+from fsw._manager.forecast import Forecast
+from fsw._manager.layout import Layout
+from fsw._manager.linearise import Lineariser
+from fsw._manager.quantise import apply_deadband
+from interfaces.table import ParameterTable
+
+
+class BareDaqp:
+    """It has no shares: each backwards iteration's weight is put straight into its Hessian."""
+
+    def __init__(self, table: ParameterTable, observations: Sequence[Observation]) -> None:
+        craft, predictive = CraftModel(table), table.predictive
+        self._range, self._layout = table.craft.amt_range, Layout(table, craft, with_shares=False)
+        forecast, lineariser, model = Forecast(table, craft), Lineariser(table, craft), Discretiser(table)
+        condenser = Condenser(table, craft, self._layout, predictive.weights, 0 * craft.capacity)
+        qp, n, size = condenser.qp, predictive.horizon, self._layout.variables
+        duties = np.arange(size)[self._layout.duty]
+        self._problems: dict[float, list[tuple[Any, ...]]] = {}
+        for observation in observations:
+            forecast.update(observation)
+            model.discretise(lineariser.linearise(forecast))
+            condenser.condense(model, forecast)
+            problems, rows = self._problems.setdefault(observation.time_s, []), qp.rows[size:].copy()
+            for free in range(n, 0 if table.controller == "mpc2" else n - 1, -1):
+                if free < n:
+                    duty = daqp.solve(*problems[-1])[0][duties[free]]
+                    if duty := apply_deadband(duty, predictive.rcd_deadband):
+                        condenser.add_pulse(free, forecast.rcd_torque * model.pulse_effect(duty))
+                condenser.free_duties(free)
+                condenser.write_vectors()
+                hessian = qp.hessian.copy()
+                hessian[duties, duties] += predictive.weights.rcd_duty * (n / free - 1)
+                bounds = np.clip([qp.upper, qp.lower], -1e30, 1e30)
+                sense = np.where(qp.upper == qp.lower, 5, 0).astype(np.intc)
+                problems.append((hessian, qp.gradient.copy(), rows, *bounds, sense))
+
+    def step(self, observation: Observation) -> Answer:
+        for problem in self._problems[observation.time_s]:
+            x = daqp.solve(*problem)[0]
+        return x[0] * self._range[0], x[1] * self._range[1], x[self._layout.duty.start]
