@@ -25,6 +25,7 @@ class Forecast:
         self.state: Vector = (0.0,) * 12
         self.amt: Vector = (0.0, 0.0)  # [m]
         self.inertia: Matrix = table.craft.inertia  # [kg m^2]
+        self.has_slew = False  # if not, the torque is the same in every step
         self.force = ZERO  # [N]
         self.rcd_torque = 0.0  # [N m]
         self.disturbance = ZERO  # [N m]
@@ -50,7 +51,8 @@ class Forecast:
         self.passing[:] = 0.0
         if observation.wheel_momentum_nms is not None and self.passing.shape[1] > 3:
             self.passing[:] = np.subtract(observation.wheel_momentum_nms, craft.allocate(x[6:9]))
-        if self._guidance.moves_during(time, time + len(self.torque) * self._step_s):
+        self.has_slew = self._guidance.moves_during(time, time + len(self.torque) * self._step_s)
+        if self.has_slew:
             self._foresee_slew(time, add(torque, table_disturbance, -1.0))
 
     def _foresee_slew(self, time: float, steady_torque: Vector) -> None:

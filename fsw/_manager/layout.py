@@ -1,7 +1,7 @@
 """Where each variable and row of the condensed QP stands, and what it is called.
 
 Variables, each of order one: the AMT at nodes 1..N over its range, the duty in steps 0..N-1,
-a slack per wheel over its capacity, and for Strategy 2 the shares that carry the duty's weight.
+for Strategy 2 the shares that carry the duty's weight, and a slack per wheel over its capacity.
 Rows: a bound on each variable, then AMT rate, wheel momentum (upper, lower) and state limits.
 """
 
@@ -24,25 +24,28 @@ class Layout:
     def __init__(self, table: ParameterTable, craft: CraftModel, *, with_shares: bool) -> None:
         self.horizon = horizon = table.predictive.horizon
         self.wheels = wheels = len(table.wheels)
-        # (step, binary digit) of each share. Duty j is free for N - j of the weights.
-        self.share_places = [
+        # The step and the binary digit of each share. Duty j is free for N - j of the weights.
+        places = [
             (step, digit)
             for step in range(horizon if with_shares else 0)
             for digit in range((horizon - 1 - step).bit_length())
         ]
+        self.share_places = np.array(places, dtype=int).reshape(-1, 2).T
+        # The step at whose end each input first shows.
+        self.input_steps = np.concatenate([np.arange(horizon).repeat(2), np.arange(horizon)])
         self.amt = slice(0, 2 * horizon)
         self.duty = _after(self.amt, horizon)
         self.inputs = slice(0, self.duty.stop)
-        self.slack = _after(self.duty, wheels)
-        self.shares = _after(self.slack, len(self.share_places))
-        self.variables = self.shares.stop
+        self.shares = _after(self.duty, len(places))
+        self.slack = _after(self.shares, wheels)
+        self.variables = self.slack.stop
 
         limits = table.predictive
         self.state_limit = np.array(
             [*limits.attitude_limit, *limits.rate_limit, *[np.inf] * 3, *limits.integral_limit]
         )
         self.limited_states = np.flatnonzero(self.state_limit < _CLEARANCE * _reach(table, craft))
-        self.amt_rate = _after(self.shares, 2 * horizon)
+        self.amt_rate = _after(self.slack, 2 * horizon)
         self.wheel_upper = _after(self.amt_rate, horizon * wheels)
         self.wheel_lower = _after(self.wheel_upper, horizon * wheels)
         self.states = _after(self.wheel_lower, horizon * len(self.limited_states))
@@ -55,8 +58,8 @@ class Layout:
         return [
             *(f"amt_{axis}[{node}]" for node in nodes for axis in (1, 2)),
             *(f"duty[{step}]" for step in steps),
+            *(f"share_{digit}[{step}]" for step, digit in self.share_places.T),
             *(f"slack_{wheel}" for wheel in wheels),
-            *(f"share_{digit}[{step}]" for step, digit in self.share_places),
             *(f"amt_rate_{axis}[{step}]" for step in steps for axis in (1, 2)),
             *(f"wheel_{wheel}_upper[{node}]" for node in nodes for wheel in wheels),
             *(f"wheel_{wheel}_lower[{node}]" for node in nodes for wheel in wheels),

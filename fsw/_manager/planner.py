@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fsw._craft import CraftModel
 from fsw._manager.condense import Condenser
@@ -32,7 +31,6 @@ class Planner:
         craft: CraftModel,
         stopwatch: Stopwatch,
         weights: Weights,
-        passing_limit: NDArray[np.float64],
     ) -> None:
         horizon = table.predictive.horizon
         self._table = table
@@ -42,21 +40,25 @@ class Planner:
         self._layout = layout = Layout(table, craft, with_shares=self._iterates)
         self._lineariser = Lineariser(table, craft)
         self._model = Discretiser(table)
-        self._condenser = Condenser(table, craft, layout, weights, passing_limit)
+        self._condenser = Condenser(
+            table, craft, layout, weights, follows_passing=table.controller == "dwell"
+        )
         qp = self._condenser.qp
         self.solver = GuardedSolver(qp, make_solver(table.predictive.solver, qp))
         self._shift = layout.shift()
         self._solution = Solution(qp)
         self._first_solution = Solution(qp)  # of the last step, before any backwards iteration
         self._best = np.zeros(layout.variables)
-        self._best_free = np.zeros((horizon, STATES))
+        self._best_free = np.zeros(horizon * STATES)
         self._fixed = np.zeros(horizon)  # the duties of the pulses fixed so far
-        self._failed = np.zeros((3, layout.rows))  # gradient, lower, upper
+        self._failed_gradient, self._failed_bounds = qp.gradient.copy(), qp.bounds.copy()
         self._failure: Outcome | None = None
         self.amt = np.zeros((horizon, 2))  # [m] the plan, at nodes 1..N
         self.duty = np.zeros(horizon)
         self.states = np.zeros((horizon, STATES))
         self.wheel_momentum = np.zeros((horizon, layout.wheels))  # [N m s]
+        self._range = np.array(table.craft.amt_range)
+        self._limit = np.concatenate([layout.state_limit, craft.capacity])
 
     def reset(self) -> None:
         self._first_solution.clear()
@@ -79,12 +81,12 @@ class Planner:
         condenser.write_vectors()
         lap("condense")
         self._failure = None
-        self.solver.start_step(self._table.predictive.iteration_budget)
+        self._solution.dual[:] = self._first_solution.dual[self._shift]
+        self._solution.x[:] = self._first_solution.x[self._shift[: self._best.size]]
+        self.solver.start_step(self._table.predictive.iteration_budget, self._solution)
         lap("matrix_update")
 
         status: Status = "solved"
-        self._first_solution.dual.take(self._shift, out=self._solution.dual)
-        self._first_solution.x.take(self._shift[: self._best.size], out=self._solution.x)
         # Half the budget stays in hand, for the relaxed problem.
         if not self._solve(share=0.5):
             status = "relaxed"
@@ -110,15 +112,12 @@ class Planner:
         outcome = self.solver.solve(self._solution, share)
         if outcome is Outcome.SOLVED:
             self._best[:] = self._solution.x
-            self._best_free[:] = self._condenser.free
+            self._best_free[:] = self._condenser.response.free
             return True
         if self._failure is None:
             qp = self._condenser.qp
             self._failure = outcome
-            self._failed[0, : qp.gradient.size], self._failed[1:] = (
-                qp.gradient,
-                (qp.lower, qp.upper),
-            )
+            self._failed_gradient[:], self._failed_bounds[:] = qp.gradient, qp.bounds
         return False
 
     def _iterate_backwards(self, rcd_torque: float) -> str:
@@ -139,23 +138,18 @@ class Planner:
     def _fix_pulse(self, step: int, duty: float, rcd_torque: float) -> None:
         if duty:
             self._fixed[step] = duty
-            self._condenser.add_pulse(step, rcd_torque * self._model.pulse_effect(duty))
+            self._condenser.response.add_effect(step, rcd_torque * self._model.pulse_effect(duty))
 
     def _adopt_best(self, forecast: Forecast) -> str:
-        """Make the latest good solution the plan. Returns the limit that it breaks worst, if any."""
-        layout = self._layout
-        np.multiply(
-            self._best[layout.amt].reshape(-1, 2), self._table.craft.amt_range, out=self.amt
-        )
-        self.duty[:] = self._best[layout.duty] + self._fixed
-        self._condenser.predict(self._best_free, self._best, self.states)
-        np.dot(self.states[:, MOMENTUM], self._craft.allocation.T, out=self.wheel_momentum)
-        self.wheel_momentum += forecast.passing[1:]
-        use = np.abs(
-            np.hstack(
-                [self.states / layout.state_limit, self.wheel_momentum / self._craft.capacity]
-            )
-        )
+        """Make the latest good solution the plan. Returns the limit that it breaks most, if any."""
+        layout, best, states = self._layout, self._best, self.states
+        np.multiply(best[layout.amt].reshape(-1, 2), self._range, out=self.amt)
+        np.add(best[layout.duty], self._fixed, out=self.duty)
+        forced = self._condenser.response.matrix.dot(best[layout.inputs])
+        np.add(self._best_free, forced, out=states.reshape(-1))
+        shares = states[:, MOMENTUM].dot(self._craft.allocation.T)
+        np.add(shares, forecast.passing[1:], out=self.wheel_momentum)
+        use = np.abs(np.concatenate((states, self.wheel_momentum), axis=1)) / self._limit
         node, column = divmod(int(use.argmax()), use.shape[1])
         if use[node, column] <= 1 + _LIMIT_TOLERANCE:
             return ""
@@ -170,4 +164,6 @@ class Planner:
         """The last step's first failed QP, as plain data with named rows."""
         if self._failure is None:
             return None
-        return self._condenser.qp.dump(self._layout.row_names(), self._failure, *self._failed)
+        return self._condenser.qp.dump(
+            self._layout.row_names(), self._failure, self._failed_gradient, self._failed_bounds
+        )

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from math import inf
 
-import numpy as np
-
 from fsw._craft import CraftModel
 from fsw._manager.check import reachable
 from fsw._manager.contract import Command, Observation, Status
@@ -17,7 +15,6 @@ from fsw._manager.stopwatch import Stopwatch
 from interfaces.messages import Vector
 from interfaces.table import ParameterTable, Weights
 
-_SLEW_GUARD = 0.9  # of capacity: `dwell`'s soft band follows a slew until its edge is here
 _PATIENCE = 0.05  # `dwell`'s share of the momentum weights: haste inside the band costs AMT travel
 
 
@@ -34,11 +31,9 @@ class PredictiveController:
         self._forecast = Forecast(table, craft)
         self._roll = RollSchedule(table, craft)
         weights = table.predictive.weights
-        passing_limit = np.zeros_like(craft.capacity)
-        if self._dwells:
-            weights = _dwell_weights(weights)
-            passing_limit = np.maximum(_SLEW_GUARD * craft.capacity - craft.soft_limit, 0.0)
-        self.planner = Planner(table, craft, stopwatch, weights, passing_limit)
+        self.planner = Planner(
+            table, craft, stopwatch, _dwell_weights(weights) if self._dwells else weights
+        )
         self._plan_time = -inf  # [s]
 
     def reset(self) -> None:

@@ -1,57 +1,88 @@
-"""DAQP, a dual active-set method, warm-started from the last active set."""
+"""DAQP, a dual active-set method, warm-started from the last active set.
+
+Its cost grows with the rows that it holds, and few of them ever bind. So a step starts with the
+rows nearest to binding, and takes up the others only if its answer breaks one.
+"""
 
 import daqp
 import numpy as np
 
 from fsw._solvers.qp import Outcome, Qp, Solution
 
-_INACTIVE, _AT_UPPER, _AT_LOWER, _EQUALITY = 0, 1, 3, 5
+_NEAREST_SHARE = 0.2  # of the rows that are not bounds on a variable
+_AT_LOWER, _EQUALITY = 3, 5  # flags of a row; 0 is inactive, and 1 is at its upper bound
 _OUTCOMES = {1: Outcome.SOLVED, -1: Outcome.INFEASIBLE, -4: Outcome.OUT_OF_BUDGET}
-_INFINITY = 1e30
 
 
-class DaqpSolver:
-    def __init__(self, qp: Qp) -> None:
-        self._qp = qp
-        self._general_rows = qp.rows[qp.gradient.size :]
-        self._lower, self._upper = np.full_like(qp.lower, -1.0), np.full_like(qp.upper, 1.0)
-        self._sense = np.zeros(qp.lower.size, dtype=np.intc)
-        self._max_iterations = 0
+class _Model:
+    """A DAQP workspace for the bounds on the variables and `count` of the other rows."""
+
+    def __init__(self, qp: Qp, count: int) -> None:
+        self._qp, size = qp, qp.gradient.size
+        self.rows = np.arange(size + count)
+        self._matrix = np.ones((count, size))
+        self._bounds = np.array([[1.0], [-1.0]]).repeat(size + count, axis=1)
+        self._upper, self._lower = self._bounds
+        self._sense = np.zeros(size + count, dtype=np.intc)
         self._is_loaded = False
         self._model = daqp.Model()
         self._model.setup(
-            qp.hessian + 1,
-            qp.gradient,
-            self._general_rows + 1,
+            qp.hessian + 1, qp.gradient, self._matrix, self._upper, self._lower, self._sense
+        )
+        self._model.settings = {"primal_tol": 1e-8}
+
+    def load(self) -> None:
+        qp = self._qp
+        qp.rows.take(self.rows[qp.gradient.size :], 0, self._matrix, "clip")
+        self._sense[:], self._upper[:], self._lower[:] = 0, 1.0, -1.0
+        self._is_loaded = self._model.update(H=qp.hessian, A=self._matrix, sense=self._sense) >= 0
+
+    def solve(self, solution: Solution, max_iterations: int) -> tuple[Outcome, int]:
+        if not self._is_loaded:
+            return Outcome.FAILED, 0
+        qp, model, upper, lower, sense = (
+            self._qp,
+            self._model,
             self._upper,
             self._lower,
             self._sense,
         )
-        self._model.settings = {"primal_tol": 1e-8}
-
-    def update_matrices(self) -> None:
-        self._sense[:] = _INACTIVE
-        flag = self._model.update(H=self._qp.hessian, A=self._general_rows, sense=self._sense)
-        self._is_loaded = flag >= 0
-
-    def solve(self, solution: Solution, max_iterations: int) -> tuple[Outcome, int]:
-        qp, sense = self._qp, self._sense
-        if not self._is_loaded:
-            return Outcome.FAILED, 0
-        if max_iterations != self._max_iterations:
-            self._max_iterations = max_iterations
-            self._model.settings = {"iter_limit": max_iterations + 1}
-        np.maximum(qp.lower, -_INFINITY, out=self._lower)
-        np.minimum(qp.upper, _INFINITY, out=self._upper)
-        sense[:] = _INACTIVE
-        sense[(solution.dual > 0) & (self._upper < _INFINITY)] = _AT_UPPER
-        sense[(solution.dual < 0) & (self._lower > -_INFINITY)] = _AT_LOWER
-        sense[qp.lower == qp.upper] = _EQUALITY
-        flag = self._model.update(
-            f=qp.gradient, bupper=self._upper, blower=self._lower, sense=sense
-        )
+        qp.bounds.take(self.rows, 1, self._bounds, "clip")
+        dual = solution.dual.take(self.rows)
+        # A row starts active where it was, unless that bound is gone.
+        sense[:] = (dual > 0) & (upper < np.inf)
+        sense[(dual < 0) & (lower > -np.inf)] = _AT_LOWER
+        sense[lower == upper] = _EQUALITY
+        model.settings = {"iter_limit": max_iterations + 1}
+        flag = model.update(f=qp.gradient, bupper=upper, blower=lower, sense=sense)
         if flag < 0:
             return _OUTCOMES.get(flag, Outcome.FAILED), 0
-        x, _, flag, info = self._model.solve()
-        solution.x[:], solution.dual[:] = x, info["lam"]
+        solution.x[:], _, flag, info = model.solve()
+        solution.dual[:] = 0.0
+        solution.dual[self.rows] = info["lam"]
         return _OUTCOMES.get(flag, Outcome.FAILED), info["iterations"]
+
+
+class DaqpSolver:
+    def __init__(self, qp: Qp) -> None:
+        self._qp, others = qp, qp.lower.size - qp.gradient.size
+        self._near, self._whole = _Model(qp, int(_NEAREST_SHARE * others) + 1), _Model(qp, others)
+        self._model = self._near
+
+    def update_matrices(self, start: Solution) -> None:
+        qp, size, chosen = self._qp, start.x.size, self._near.rows
+        values = qp.rows[size:].dot(start.x)
+        margin = np.minimum(qp.upper[size:] - values, values - qp.lower[size:])
+        chosen[size:] = size + margin.argsort(kind="stable")[: chosen.size - size]
+        self._model = self._near
+        self._model.load()
+
+    def take_up_all_rows(self) -> bool:
+        if self._model is self._whole:
+            return False
+        self._model = self._whole
+        self._model.load()
+        return True
+
+    def solve(self, solution: Solution, max_iterations: int) -> tuple[Outcome, int]:
+        return self._model.solve(solution, max_iterations)

@@ -1,12 +1,13 @@
 """Trusts no solver: checks what goes in, checks what comes out, and keeps the step's budget."""
 
-from math import ceil, isfinite
+from math import ceil, isfinite, sqrt
 
 import numpy as np
 
 from fsw._solvers.qp import Outcome, Qp, Solution, Solver
 
 _TOLERANCE = 1e-4  # on any row; they are all of order one
+_EXACT = 1e-7  # beyond this, rows that a solver left out are taken up
 _LARGEST = 1e40  # sum of squares of an array, beyond which it is taken for a fault
 
 
@@ -21,14 +22,14 @@ class GuardedSolver:
         self.iterations = 0  # spent in this step
         self.fails = False  # an injected fault
 
-    def start_step(self, budget: int) -> None:
+    def start_step(self, budget: int, start: Solution) -> None:
         """Hand over the step's matrices. One NaN in a solver would spoil every later solve."""
         qp = self._qp
         self._budget, self.iterations = budget, 0
         size = np.vdot(qp.hessian, qp.hessian) + np.vdot(qp.rows, qp.rows)
         self._matrices_are_sound = bool(size < _LARGEST)
         if self._matrices_are_sound:
-            self._solver.update_matrices()
+            self._solver.update_matrices(start)
 
     def solve(self, solution: Solution, share: float = 1.0) -> Outcome:
         """Solve within a share of the budget that is left. A failure clears the solution."""
@@ -42,18 +43,21 @@ class GuardedSolver:
         if self.fails:
             return Outcome.FAILED
         # OSQP ignores crossed bounds and solves the previous problem. A NaN fails this test too.
-        are_ordered = np.subtract(qp.upper, qp.lower, out=scratch).min() >= 0
+        are_ordered = np.count_nonzero(qp.lower <= qp.upper) == values.size
         if not (
             self._matrices_are_sound and are_ordered and isfinite(qp.gradient.dot(qp.gradient))
         ):
             return Outcome.BAD_DATA
-        if max_iterations < 1:
-            return Outcome.OUT_OF_BUDGET
-        outcome, iterations = self._solver.solve(solution, max_iterations)
-        self.iterations += min(iterations, max_iterations)
-        if outcome is not Outcome.SOLVED:
-            return outcome
-        np.dot(qp.rows, solution.x, out=values)
-        np.minimum(np.maximum(values, qp.lower, out=scratch), qp.upper, out=scratch)
-        scratch -= values
-        return outcome if scratch.dot(scratch) <= _TOLERANCE**2 else Outcome.INACCURATE
+        limit = self.iterations + max_iterations
+        while self.iterations < limit:
+            outcome, iterations = self._solver.solve(solution, limit - self.iterations)
+            self.iterations = min(self.iterations + iterations, limit)
+            if outcome is not Outcome.SOLVED:
+                return outcome
+            qp.rows.dot(solution.x, out=values)
+            np.minimum(np.maximum(values, qp.lower, out=scratch), qp.upper, out=scratch)
+            scratch -= values
+            violation = sqrt(scratch.dot(scratch))
+            if violation <= _EXACT or not self._solver.take_up_all_rows():
+                return outcome if violation <= _TOLERANCE else Outcome.INACCURATE
+        return Outcome.OUT_OF_BUDGET

@@ -1,8 +1,8 @@
 """OSQP, set up once and scaled here, with a guard for each of its habits."""
 
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from math import exp
+from typing import Any
 
 import numpy as np
 import osqp
@@ -14,6 +14,7 @@ from fsw._solvers.seed import Seeder
 
 SEED_ROUNDS = 20
 _RHO = 0.1
+_CTRL_C = (signal.SIGINT,)
 _SETTINGS = {
     "eps_abs": 1e-7,  # the defaults give pulses that are wrong by tens of seconds
     "eps_rel": 1e-7,
@@ -56,19 +57,6 @@ class _Pattern:
         return self._values
 
 
-@contextmanager
-def _interrupts_deferred() -> Iterator[None]:
-    """OSQP takes over Ctrl-C while it solves, and would swallow it."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT,))
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
 class OsqpSolver:
     """Variables are scaled to a unit Hessian diagonal, and rows to unit length."""
 
@@ -96,9 +84,12 @@ class OsqpSolver:
             **_SETTINGS,
         )
 
-    def update_matrices(self) -> None:
+    def take_up_all_rows(self) -> bool:
+        return False
+
+    def update_matrices(self, start: Solution) -> None:
         qp, diagonal = self._qp, self._qp.hessian.diagonal()
-        cost_scale = np.exp(-np.log(diagonal).mean())
+        cost_scale = exp(-np.log(diagonal).sum() / diagonal.size)
         np.power(cost_scale * diagonal, -0.5, out=self._variable_scale)
         np.multiply(self._variable_scale, cost_scale, out=self._gradient_scale)
         lengths = np.square(qp.rows, out=self._squares) @ np.square(self._variable_scale)
@@ -127,11 +118,8 @@ class OsqpSolver:
             x=np.divide(solution.x, self._variable_scale, out=self._x),
             y=np.divide(solution.dual, self._dual_scale, out=self._dual),
         )
-        with _interrupts_deferred():
-            result = self._osqp.solve(raise_error=False)
+        result = self._solve_uninterrupted()
         info = result.info
-        if info.status_val == osqp.SolverStatus.OSQP_SIGINT:
-            signal.raise_signal(signal.SIGINT)
         self._rho_has_moved = info.rho_updates > 0
         outcome = _OUTCOMES.get(info.status_val, Outcome.FAILED)
         if outcome is Outcome.SOLVED:  # otherwise x holds a large, finite filler
@@ -140,3 +128,18 @@ class OsqpSolver:
             np.multiply(result.y, np.abs(result.y) > 1e-9, out=self._dual)
             np.multiply(self._dual, self._dual_scale, out=solution.dual)
         return outcome, rounds + info.iter
+
+    def _solve_uninterrupted(self) -> Any:
+        """OSQP takes over Ctrl-C while it solves, and would swallow it. Hold it until afterwards."""
+        can_hold = hasattr(signal, "pthread_sigmask")
+        was_held = not can_hold or signal.SIGINT in signal.pthread_sigmask(
+            signal.SIG_BLOCK, _CTRL_C
+        )
+        try:
+            result = self._osqp.solve(raise_error=False)
+        finally:
+            if not was_held:
+                signal.pthread_sigmask(signal.SIG_UNBLOCK, _CTRL_C)
+        if result.info.status_val == osqp.SolverStatus.OSQP_SIGINT:  # it came by another thread
+            signal.raise_signal(signal.SIGINT)
+        return result

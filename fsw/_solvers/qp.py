@@ -32,11 +32,11 @@ class Qp:
         self.hessian = np.eye(size)
         self.gradient = np.zeros(size)
         self.rows = np.eye(count, size)
-        self.lower = np.full(count, -np.inf)
-        self.upper = np.full(count, np.inf)
+        self.bounds = np.array([[np.inf], [-np.inf]]).repeat(count, axis=1)
+        self.upper, self.lower = self.bounds
 
     def dump(
-        self, names: list[str], outcome: Outcome, gradient: Array, lower: Array, upper: Array
+        self, names: list[str], outcome: Outcome, gradient: Array, bounds: Array
     ) -> dict[str, Any]:
         """These matrices with those vectors, ready for JSON: None stands for what is not finite."""
         variables = names[: self.gradient.size]
@@ -49,7 +49,7 @@ class Qp:
             "outcome": outcome.name.lower(),
             "variables": variables,
             "hessian": [[plain(value) for value in row] for row in self.hessian],
-            "gradient": [plain(value) for value in gradient[: len(variables)]],
+            "gradient": [plain(value) for value in gradient],
             "rows": [
                 {
                     "name": name,
@@ -57,7 +57,7 @@ class Qp:
                     "upper": plain(high),
                     "terms": {variables[i]: plain(row[i]) for i in np.flatnonzero(row)},
                 }
-                for name, low, high, row in zip(names, lower, upper, self.rows, strict=True)
+                for name, high, low, row in zip(names, *bounds, self.rows, strict=True)
             ],
         }
 
@@ -79,8 +79,12 @@ class Solution:
 class Solver(Protocol):
     """Set up once, for one Qp, whose arrays it reads."""
 
-    def update_matrices(self) -> None:
-        """Take in the Hessian and the rows."""
+    def update_matrices(self, start: Solution) -> None:
+        """Take in the Hessian and the rows, or those rows that look likely to bind near `start`."""
+        ...
+
+    def take_up_all_rows(self) -> bool:
+        """Hold every row for the rest of the step. False if none was left out."""
         ...
 
     def solve(self, solution: Solution, max_iterations: int) -> tuple[Outcome, int]:

@@ -33,7 +33,7 @@ class Seeder:
         """Replace the solution by the best found, if any. Returns the rounds taken."""
         qp, size = self._qp, solution.x.size
         is_pinned = qp.lower[:size] == qp.upper[:size]
-        free = np.flatnonzero(~is_pinned)
+        free = (~is_pinned).nonzero()[0]
         factor = _view(self._factor, free.size, free.size)
         self._pick(qp.hessian, free, free, factor)
         factor, failed = dpotrf(factor.T, lower=1, clean=0, overwrite_a=1)
@@ -49,7 +49,7 @@ class Seeder:
         side[:size][is_pinned] = 0.0
         side[np.isinf(np.where(side > 0, qp.upper, qp.lower))] = 0.0
         for rounds in range(1, max_rounds + 1):  # noqa: B007
-            active = np.flatnonzero(side)
+            active = side.nonzero()[0]
             signs = side[active]
             bounds = np.where(signs > 0, qp.upper[active], qp.lower[active])
             found = self._project(factor, free, active, signs, unconstrained[active] - bounds)
@@ -61,7 +61,7 @@ class Seeder:
             solution.dual[active] = multipliers
             values = qp.rows @ x
             above, below = values > qp.upper + _VIOLATION, values < qp.lower - _VIOLATION
-            if not ((above & (side <= 0)) | (below & (side >= 0))).any():
+            if not np.count_nonzero((above & (side <= 0)) | (below & (side >= 0))):
                 break
             side[above], side[below] = 1.0, -1.0
         imbalance = qp.hessian @ solution.x + qp.gradient + solution.dual @ qp.rows

@@ -23,7 +23,9 @@ class BasiliskCraft:
     def __init__(self, scenario: Scenario) -> None:
         craft = scenario.spacecraft
         self._seconds = 0
-        self._axes = np.array(scenario.wheels.axes) / np.linalg.norm(scenario.wheels.axes, axis=1)[:, None]
+        self._axes = (
+            np.array(scenario.wheels.axes) / np.linalg.norm(scenario.wheels.axes, axis=1)[:, None]
+        )
         self._simulation = SimulationBaseClass.SimBaseClass()
         process = self._simulation.CreateNewProcess("process")
         process.addTask(self._simulation.CreateNewTask("task", macros.sec2nano(1)))
@@ -78,7 +80,9 @@ class BasiliskCraft:
         self._wheels.UpdateState(now)
         if amt_motion is not None:
             motion = self._motion
-            motion.r_PM_M, motion.rPrime_PM_M, motion.rPrimePrime_PM_M = ([*x, 0.0] for x in amt_motion)
+            motion.r_PM_M, motion.rPrime_PM_M, motion.rPrimePrime_PM_M = (
+                [*x, 0.0] for x in amt_motion
+            )
             self._motion_message.write(motion, now)
             self._bus.UpdateState(now)
         self._sunlight.extTorquePntB_B = [[x] for x in torque]

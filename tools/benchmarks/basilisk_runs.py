@@ -29,7 +29,12 @@ def truth_gaps(scenario: Scenario, seconds: int = 3000) -> tuple[float, float]:
 
     The AMT sweeps at a smooth rate, since Basilisk ignores the impulse of a step in it.
     """
-    config, theirs, their_pid, our_pid = truth_config(scenario), BasiliskCraft(scenario), _Pid(), _Pid()
+    config, theirs, their_pid, our_pid = (
+        truth_config(scenario),
+        BasiliskCraft(scenario),
+        _Pid(),
+        _Pid(),
+    )
     ours = Dynamics(config.body, config.initial.attitude, (0, 0, 0), (0, 0, 0), (0, 0))
     force = tuple(scenario.environment.sail_force_n or ())
     wheels, position, rate, gaps = np.zeros(3), np.zeros(2), np.zeros(2), np.zeros(2)
@@ -43,7 +48,10 @@ def truth_gaps(scenario: Scenario, seconds: int = 3000) -> tuple[float, float]:
         spin_up = np.array(our_pid.torques(list(angles_of(ours.quaternion)), list(ours.rate)))
         for _ in range(_PIECES):
             dt = 1 / _PIECES
-            position, rate = position + rate * dt + acceleration * dt**2 / 2, rate + acceleration * dt
+            position, rate = (
+                position + rate * dt + acceleration * dt**2 / 2,
+                rate + acceleration * dt,
+            )
             wheels += spin_up * dt
             ours.advance(dt, tuple(wheels), tuple(position), force, tuple(torque))
         attitude_gap = np.subtract(angles_of(ours.quaternion), theirs.attitude_and_rate()[0])

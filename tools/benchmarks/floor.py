@@ -24,8 +24,12 @@ class BareDaqp:
     def __init__(self, table: ParameterTable, observations: Sequence[Observation]) -> None:
         craft, predictive = CraftModel(table), table.predictive
         self._range, self._layout = table.craft.amt_range, Layout(table, craft, with_shares=False)
-        forecast, lineariser, model = Forecast(table, craft), Lineariser(table, craft), Discretiser(table)
-        condenser = Condenser(table, craft, self._layout, predictive.weights, 0 * craft.capacity)
+        forecast, lineariser, model = (
+            Forecast(table, craft),
+            Lineariser(table, craft),
+            Discretiser(table),
+        )
+        condenser = Condenser(table, craft, self._layout, predictive.weights)
         qp, n, size = condenser.qp, predictive.horizon, self._layout.variables
         duties = np.arange(size)[self._layout.duty]
         self._problems: dict[float, list[tuple[Any, ...]]] = {}
@@ -33,17 +37,22 @@ class BareDaqp:
             forecast.update(observation)
             model.discretise(lineariser.linearise(forecast))
             condenser.condense(model, forecast)
-            problems, rows = self._problems.setdefault(observation.time_s, []), qp.rows[size:].copy()
+            problems, rows = (
+                self._problems.setdefault(observation.time_s, []),
+                qp.rows[size:].copy(),
+            )
             for free in range(n, 0 if table.controller == "mpc2" else n - 1, -1):
                 if free < n:
                     duty = daqp.solve(*problems[-1])[0][duties[free]]
                     if duty := apply_deadband(duty, predictive.rcd_deadband):
-                        condenser.add_pulse(free, forecast.rcd_torque * model.pulse_effect(duty))
+                        condenser.response.add_effect(
+                            free, forecast.rcd_torque * model.pulse_effect(duty)
+                        )
                 condenser.free_duties(free)
                 condenser.write_vectors()
                 hessian = qp.hessian.copy()
                 hessian[duties, duties] += predictive.weights.rcd_duty * (n / free - 1)
-                bounds = np.clip([qp.upper, qp.lower], -1e30, 1e30)
+                bounds = np.clip(qp.bounds, -1e30, 1e30)
                 sense = np.where(qp.upper == qp.lower, 5, 0).astype(np.intc)
                 problems.append((hessian, qp.gradient.copy(), rows, *bounds, sense))
 

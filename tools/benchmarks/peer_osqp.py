@@ -20,7 +20,9 @@ class SparseOsqpPeer(UncondensedPeer):
         momentum = (by_node[:, 6:9] * STATE_SCALE[6:9, None]).reshape(3 * n, -1)
         slacks = np.tile(slack, (n, 1))
         limited = by_node[:, self.limited].reshape(-1, x.shape[1])
-        rows = np.vstack([-x, duty, slack, move, amt, limited, momentum - slacks, momentum + slacks])
+        rows = np.vstack(
+            [-x, duty, slack, move, amt, limited, momentum - slacks, momentum + slacks]
+        )
         soft, free = np.tile(self.soft, n), np.full(3 * n, np.inf)
         shared = [np.tile(self.stride, n), np.ones(2 * n), np.tile(self.limit, n)]
         first = [np.zeros(12 * n), np.ones(n), self.capacity - self.soft]
@@ -40,7 +42,12 @@ class SparseOsqpPeer(UncondensedPeer):
         self._places = np.flatnonzero(matrix.data >= 1000)
         self._sources = (matrix.data[self._places] - 1000).astype(int)
         matrix.data[self._places] = 0.1
-        diagonal = [self.state_weight.ravel(), np.tile(self.amt_weight, n), np.ones(n), weights.slack]
+        diagonal = [
+            self.state_weight.ravel(),
+            np.tile(self.amt_weight, n),
+            np.ones(n),
+            weights.slack,
+        ]
         hessian = np.diag(np.concatenate(diagonal)) + move.T * np.tile(self.move_weight, n) @ move
         upper_triangle = sparse.triu(hessian, format="csc")
         self._duty_places = upper_triangle.indptr[14 * n : 15 * n]

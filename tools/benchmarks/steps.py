@@ -22,7 +22,9 @@ TOLERANCE = np.array([2e-5, 2e-5, 0.0025])  # 0.02 mm, and 0.25 s of pulse
 CVXPY, FLOOR = "(a) CVXPY and PIQP", "(c) bare DAQP"
 
 _BLOCK = 25  # states: contestants take turns, so that a slow spell of the machine hits them all
-_OSQP_SETTINGS = [(tolerance, polish) for tolerance in 10.0 ** -np.arange(3, 9) for polish in (True, False)]
+_OSQP_SETTINGS = [
+    (tolerance, polish) for tolerance in 10.0 ** -np.arange(3, 9) for polish in (True, False)
+]
 
 
 def ours(table: ParameterTable) -> Step:
