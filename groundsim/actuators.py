@@ -4,6 +4,10 @@ from groundsim.config import Hardware
 from interfaces.messages import MomentumCommand, Vector, WheelCommand
 
 
+def _clip(value: float, limit: float) -> float:
+    return limit if value > limit else -limit if value < -limit else value
+
+
 class Wheels:
     """Reaction wheels that hold a torque until its command expires."""
 
@@ -21,25 +25,20 @@ class Wheels:
         if tick >= command.expiry_tick:
             self.command = None
             return True
-        if hardware.enforce_wheel_limits:
-            momentum = []
-            for held, torque, most, capacity in zip(
-                self.momentum,
-                command.torque,
-                hardware.wheel_torque_limit,
-                hardware.wheel_capacity,
-                strict=True,
-            ):
-                held += dt * (most if torque > most else -most if torque < -most else torque)
-                momentum.append(capacity if held > capacity else max(held, -capacity))
-        else:
-            momentum = [h + dt * t for h, t in zip(self.momentum, command.torque, strict=True)]
+        momentum = list(self.momentum)
+        for index, torque in enumerate(command.torque):
+            if hardware.enforce_wheel_limits:
+                most, capacity = hardware.wheel_torque_limit[index], hardware.wheel_capacity[index]
+                momentum[index] = _clip(momentum[index] + dt * _clip(torque, most), capacity)
+            else:
+                momentum[index] += dt * torque
         self._set(tuple(momentum))
         return False
 
     def _set(self, momentum: Vector) -> None:
         x = y = z = 0.0
-        for held, (a, b, c) in zip(momentum, self._hardware.wheel_axes, strict=True):
+        for index, (a, b, c) in enumerate(self._hardware.wheel_axes):
+            held = momentum[index]
             x, y, z = x + held * a, y + held * b, z + held * c
         self.momentum = momentum  # [N m s] per wheel
         self.body_momentum: Vector = (x, y, z)  # [N m s]
@@ -56,10 +55,7 @@ class Amt:
         self.stuck = (False, False)
 
     def obey(self, command: MomentumCommand) -> None:
-        self._target = tuple(
-            min(max(target, -limit), limit)
-            for target, limit in zip(command.amt_target, self._range, strict=True)
-        )
+        self._target = tuple(map(_clip, command.amt_target, self._range))
         self._arrival = command.amt_arrival_tick
 
     def advance(self, tick: int) -> None:

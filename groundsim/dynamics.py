@@ -43,7 +43,7 @@ class Dynamics:
     def advance(
         self, seconds: float, wheels: Vector, amt: Vector, force: Vector, torque: Vector
     ) -> None:
-        """Move on to these end values, under a sail force [N] and torque [N m] in the body frame."""
+        """Move on to these end values, under a sail force [N] and torque [N m], body frame."""
         x, y, z = self.rate
         turn = sqrt(x * x + y * y + z * z) * seconds
         if turn <= _MAX_TURN:

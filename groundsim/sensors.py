@@ -22,7 +22,7 @@ class SensorSuite:
         self._errors: list[list[float]] = []
 
     def measure(self, truth: Truth, quaternion: Vector, rcd_switch_tick: int) -> Sensors:
-        tick, attitude, rate, wheels, amt, rcd_sign, _ = truth
+        tick, attitude, rate, wheels, amt, _, rcd_sign = truth
         if not self._is_perfect:
             if not self._errors:
                 normal = self._random.standard_normal((_BATCH, self._sigma.size))

@@ -34,12 +34,10 @@ from interfaces.packets import Codec
 class Observer(Protocol):
     """Whoever records a run."""
 
+    messages: list[Message]  # the simulator appends each that it makes or accepts
+
     def traffic(self, sent: Frame, received: Frame) -> None:
         """One tick's packets, as the flight software got and sent them."""
-        ...
-
-    def message(self, message: Message) -> None:
-        """Each message that the simulator makes or accepts."""
         ...
 
 
@@ -118,17 +116,15 @@ class Simulator:
             dynamics.rate,
             self._wheels.momentum,
             self._amt.position,
-            self._rcd.sign,
             (x + a, y + b, z + c),
+            self._rcd.sign,
         )
-        self._observer.message(self.truth)
+        self._observer.messages.append(self.truth)
 
     def _exchange(self, outgoing: list[Message]) -> None:
-        observe = self._observer.message
-        sent = []
-        for message in outgoing:
-            sent.append(self._codec.encode(message))
-            observe(message)
+        observe = self._observer.messages.append
+        self._observer.messages += outgoing
+        sent = list(map(self._codec.encode, outgoing))
         received = self._bus.exchange(sent)
         self._observer.traffic(sent, received)
         for packet in received:
@@ -158,4 +154,4 @@ class Simulator:
         self._event(EventKind.PACKET_REJECTED, f"by the simulator, {detail}")
 
     def _event(self, kind: EventKind, detail: str) -> None:
-        self._observer.message(Event(self.tick, kind, detail))
+        self._observer.messages.append(Event(self.tick, kind, detail))

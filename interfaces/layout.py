@@ -32,7 +32,7 @@ class Layout:
     """A message type on a craft with a given number of wheels.
 
     Integers are 32 bits, signed; other numbers are doubles; all big-endian.
-    A text field comes last and takes the rest of the packet.
+    A message's vectors stand together. A text field comes last, and takes the rest of the packet.
     """
 
     def __init__(self, kind: type[Message], wheels: int) -> None:
@@ -40,24 +40,20 @@ class Layout:
         self.members = _place_members(kind, wheels)
         self.has_text = self.members[-1].kind is str
         numeric = self.members[:-1] if self.has_text else self.members
-        self.codes = "".join(("i" if m.is_integer else "d") * len(m.columns) for m in numeric)
-        self.numbers = struct.Struct(">" + self.codes)
+        codes = "".join(("i" if m.is_integer else "d") * len(m.columns) for m in numeric)
+        self.numbers = struct.Struct(">" + codes)
         self.columns = [column for member in self.members for column in member.columns]
         self.enums = [(i, member.kind) for i, member in enumerate(self.members) if member.is_enum]
-        self._vectors = [isinstance(member.place, slice) for member in numeric]
+        vectors = [i for i, member in enumerate(numeric) if isinstance(member.place, slice)]
+        self._first, self._end = (vectors[0], vectors[-1] + 1) if vectors else (0, 0)
         self.group: Callable[[tuple[Any, ...]], tuple[Any, ...]] = (
-            itemgetter(*(member.place for member in numeric)) if any(self._vectors) else tuple
+            itemgetter(*(member.place for member in numeric)) if vectors else tuple
         )
 
-    def flatten(self, message: tuple[Any, ...]) -> list[float]:
-        """The message's numbers in packet order."""
-        flat: list[float] = []
-        for is_vector, value in zip(self._vectors, message, strict=False):
-            if is_vector:
-                flat += value
-            else:
-                flat.append(value)
-        return flat
+    def flatten(self, message: tuple[Any, ...]) -> tuple[Any, ...]:
+        """A value for each column."""
+        first, end = self._first, self._end
+        return sum(message[first:end], message[:first]) + message[end:] if end else message
 
 
 def _place_members(kind: type[Message], wheels: int) -> list[Member]:

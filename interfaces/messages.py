@@ -187,8 +187,8 @@ class Truth(NamedTuple):
     rate: BodyRate
     wheel_momentum: WheelMomentum
     amt: AmtPosition
-    rcd_sign: Annotated[int, Field("", "sign of the RCD torque over the tick that ends here")]
     disturbance: Disturbance
+    rcd_sign: Annotated[int, Field("", "sign of the RCD torque over the tick that ends here")]
 
 
 Message = (

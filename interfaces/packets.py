@@ -64,9 +64,11 @@ class Codec:
         """The message as the next packet of its type."""
         kind = type(message)
         identifier, layout = self._by_kind[kind]
-        data = layout.numbers.pack(*layout.flatten(message))
+        values = layout.flatten(message)
         if layout.has_text:
-            data += str(message[-1]).encode(errors="replace")
+            data = layout.numbers.pack(*values[:-1]) + values[-1].encode(errors="replace")
+        else:
+            data = layout.numbers.pack(*values)
         count = self._sequence[kind]
         self._sequence[kind] = (count + 1) % SEQUENCE_MODULUS
         packet = _HEADER.pack(identifier, _UNSEGMENTED | count, len(data) + CRC_BYTES - 1) + data

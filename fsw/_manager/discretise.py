@@ -48,7 +48,7 @@ class Discretiser:
         self._series_holds = None
 
     def pulse_effect(self, duty: float) -> Array:
-        """(12,) The state after a step that starts with a unit roll torque for |duty| of it, signed.
+        """(12,) The effect of a unit roll torque with the duty's sign, for a step's first |duty|.
 
         That is the whole step's effect, less that of the torque-free rest.
         """

@@ -1,6 +1,7 @@
 """Flies one scenario under several controllers, and sets them side by side."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,7 @@ def compare(
             scenario,
             folder=folder / name,
             max_rows=None if is_papers else FIGURE_ROWS,
-            progress=lambda share, name=name: progress(name, share),  # type: ignore[misc]
+            progress=partial(progress, name),
         )
         runs[str(name)] = raise_if_unfinished(run)
         summary["runs"][name] = run.summary

@@ -15,12 +15,13 @@ from fsw import Controller, FlightSoftware
 from groundsim.dynamics import DivergedError
 from groundsim.simulator import Simulator
 from interfaces.bus import Bus, BusError, Frame, LocalBus
+from interfaces.messages import Message
 from sailtrim._errors import BrokeOffError
 from sailtrim._output import FORMAT_VERSION, versions
 from sailtrim._run import verdict
 from sailtrim._run.folder import RunFolder
 from sailtrim._run.history import History, Run
-from sailtrim._run.rows import RowCollector
+from sailtrim._run.rows import batched
 from sailtrim._run.tally import Tally
 from sailtrim._scenario.authority import authority
 from sailtrim._scenario.defaults import resolved
@@ -57,19 +58,19 @@ class _Recorder:
         wheels = len(config.hardware.wheel_axes)
         self._scenario, self._pilot = scenario, pilot
         self._authority = authority(scenario)
-        self._rows = RowCollector(wheels, config.tick)
         self._tally = Tally(config.hardware.wheel_capacity, config.tick)
         self._history = History(wheels, max_rows)
         self._folder = RunFolder(folder, scenario) if folder else None
         self._summary_due = 0.0
-        self.message = self._rows.add
+        self.messages: list[Message] = []
 
     def traffic(self, sent: Frame, received: Frame) -> None:
         if self._folder:
             self._folder.traffic(sent, received)
 
     def flush(self) -> None:
-        batches = self._rows.take()
+        messages, self.messages = self.messages, []
+        batches = batched(messages, len(self.config.hardware.wheel_axes), self.config.tick)
         self._tally.take(batches)
         self._history.take(batches)
         if self._folder:

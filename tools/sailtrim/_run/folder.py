@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import orjson
+
 from interfaces.bus import Frame
 from interfaces.messages import APIDS, Message
 from sailtrim._output import REPORT_FILE, SUMMARY_FILE, csv_text, write_json
@@ -50,7 +52,7 @@ class RunFolder:
         for kind, batch in batches.items():
             header = "" if kind in self._started else csv_text([["time_s", *batch.layout.columns]])
             self._started.add(kind)
-            self._append(csv_name(kind), (header + _csv_rows(batch)).encode(errors="replace"))
+            self._append(csv_name(kind), header.encode() + _csv_rows(batch))
 
     def write_summary(self, summary: dict[str, Any]) -> None:
         write_json(self._path / SUMMARY_FILE, summary)
@@ -60,10 +62,10 @@ class RunFolder:
             file.write(data)
 
 
-def _csv_rows(batch: Batch) -> str:
-    layout = batch.layout
-    if layout.has_text or layout.enums:
-        return csv_text([getattr(cell, "label", cell) for cell in row] for row in batch.rows())
-    # One format for the whole batch. The packet log keeps every bit; these keep 10 digits.
-    row = ",".join(["%.10g", *("%d" if code == "i" else "%.10g" for code in layout.codes)]) + "\n"
-    return row * (len(batch.values) // batch.width) % tuple(batch.values)
+def _csv_rows(batch: Batch) -> bytes:
+    if batch.layout.has_text or batch.layout.enums:
+        text = csv_text([getattr(cell, "label", cell) for cell in row] for row in batch.rows)
+        return text.encode(errors="replace")
+    # orjson writes each number in the fewest digits that read back exactly, and far faster.
+    table = orjson.dumps(batch.rows, default=float)
+    return table[2:-2].replace(b"],[", b"\n").replace(b"null", b"nan") + b"\n"

@@ -62,9 +62,7 @@ class History:
             if kind in batches:
                 self._keep(kind, batches[kind].array)
         if Event in batches:
-            self._events += [
-                (t, kind.label, detail) for t, _, kind, detail in batches[Event].rows()
-            ]
+            self._events += [(t, kind.label, detail) for t, _, kind, detail in batches[Event].rows]
             if self._max_rows:
                 del self._events[_MAX_EVENTS:]
 

@@ -33,8 +33,7 @@ def append_tick(log: bytearray, sent: Frame, received: Frame) -> None:
     for frame in (sent, without_latency(received)):
         log += len(frame).to_bytes(4)
         for packet in frame:
-            log += len(packet).to_bytes(4)
-            log += packet
+            log += len(packet).to_bytes(4) + packet
 
 
 def read_ticks(path: Path) -> Iterator[tuple[Frame, Frame]]:

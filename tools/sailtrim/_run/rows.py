@@ -1,57 +1,48 @@
-"""Gathers messages into rows, and hands them on in batches, which costs far less a tick."""
+"""Messages in batches by type: handling many at once costs far less a tick."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from interfaces.layout import Layout, layout_of
-from interfaces.messages import APIDS, Message
+from interfaces.messages import Message
 
 
 @dataclass
 class Batch:
-    """Rows of one message type: the time [s], then the message's columns."""
+    """Messages of one type."""
 
     layout: Layout
-    values: list[Any]  # row after row
-
-    @property
-    def width(self) -> int:
-        return len(self.layout.columns) + 1
-
-    def rows(self) -> Iterator[list[Any]]:
-        return (self.values[i : i + self.width] for i in range(0, len(self.values), self.width))
+    rows: list[tuple[Any, ...]]  # the time [s], then the message's columns
 
     @cached_property
     def array(self) -> NDArray[np.float64]:
-        """(rows, width) For a message type with no text."""
-        return np.array(self.values, dtype=float).reshape(-1, self.width)
+        """The rows of a message type with no text."""
+        return np.fromiter(chain.from_iterable(self.rows), float).reshape(len(self.rows), -1)
+
+    @property
+    def fields(self) -> dict[str, NDArray[np.float64]]:
+        return fields_of(self.layout, self.array)
 
 
 def fields_of(layout: Layout, array: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
-    """A batch's array by field name, with `time_s`."""
+    """Rows by field name, with `time_s`."""
     return {"time_s": array[:, 0]} | {m.name: array[:, 1:][:, m.place] for m in layout.members}
 
 
-class RowCollector:
-    def __init__(self, wheels: int, tick_s: float) -> None:
-        self._tick_s = tick_s
-        self._batches = {kind: Batch(layout_of(kind, wheels), []) for kind in APIDS}
-
-    def add(self, message: Message) -> None:
-        batch = self._batches[type(message)]
-        batch.values.append(message[0] * self._tick_s)
-        batch.values += batch.layout.flatten(message)
-        if batch.layout.has_text:
-            batch.values.append(message[-1])
-
-    def take(self) -> dict[type[Message], Batch]:
-        """The rows gathered since the last call, for each type that has any."""
-        taken = {kind: batch for kind, batch in self._batches.items() if batch.values}
-        for kind, batch in taken.items():
-            self._batches[kind] = Batch(batch.layout, [])
-        return taken
+def batched(messages: Iterable[Message], wheels: int, tick_s: float) -> dict[type[Message], Batch]:
+    groups = defaultdict(list)
+    for message in messages:
+        groups[type(message)].append(message)
+    batches = {}
+    for kind, group in groups.items():
+        layout = layout_of(kind, wheels)
+        rows = [(flat[0] * tick_s, *flat) for flat in map(layout.flatten, group)]
+        batches[kind] = Batch(layout, rows)
+    return batches

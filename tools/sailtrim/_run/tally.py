@@ -44,17 +44,17 @@ class Tally:
         if Truth in batches:
             self._take_truth(batches[Truth])
         if StepReport in batches:
-            steps = fields_of(batches[StepReport].layout, batches[StepReport].array)
+            steps = batches[StepReport].fields
             self._steps += steps["status"].size
             self._fallbacks += int(np.count_nonzero(steps["status"]))
             self._iterations = max(self._iterations, int(steps["iterations"].max()))
             errors = np.abs(steps["attitude_error"][steps["time_s"] >= SETTLED_S])
             self._settled_error = errors.max(initial=self._settled_error)
         if Latency in batches:
-            latency = fields_of(batches[Latency].layout, batches[Latency].array)["step"]
+            latency = batches[Latency].fields["step"]
             np.add.at(self._latency_counts, np.searchsorted(_LATENCY_EDGES, latency), 1)
             self._worst_latency = max(self._worst_latency, float(latency.max()))
-        for time, _, kind, detail in batches[Event].rows() if Event in batches else ():
+        for time, _, kind, detail in batches[Event].rows if Event in batches else ():
             self._events[kind.label] += 1
             if kind in _CAUSES and len(self.causes) < _MAX_CAUSES:
                 self.causes.append((time, f"{kind.label.replace('_', ' ')}: {detail}"))
