@@ -152,6 +152,9 @@ class Estimator:
         """[N m] Body frame."""
         return add(self._craft.light(self.attitude).disturbance, self.surprise_torque)
 
+    def disturbance_sigma(self) -> Vector:
+        return tuple(np.sqrt(self._covariance.matrix[:, 2, 2]).tolist())
+
     def report(self, tick: int) -> Estimate:
-        sigma = tuple(np.sqrt(self._covariance.matrix[:, 2, 2]).tolist())
+        sigma = self.disturbance_sigma()
         return Estimate(tick, self.attitude, self.rate, self.gyro_bias, self.disturbance(), sigma)

@@ -1,7 +1,7 @@
 """The periodic tasks that fly one parameter table."""
 
 from collections.abc import Callable
-from math import nan
+from math import inf, nan
 
 from fsw._attitude_control import AttitudeControl
 from fsw._craft import CraftModel
@@ -10,6 +10,7 @@ from fsw._manager.contract import Command, Controller, Observation
 from fsw._manager.manager import MomentumManager
 from fsw._monitor import Monitor
 from fsw._scheduler import Scheduler, Task
+from fsw._vectors import ZERO
 from interfaces.messages import (
     Event,
     EventKind,
@@ -118,22 +119,20 @@ class Tasks:
 
     def _observe(self, tick: int, sensors: Sensors) -> Observation:
         control, time = self._attitude_control, tick * self.table.tick
+        disturbance, sigma = self._craft.light(sensors.attitude).disturbance, ZERO
         if self._estimator and self.table.disturbance_source == "estimated":
-            disturbance = self._estimator.disturbance()
-        else:
-            disturbance = self._craft.light(sensors.attitude).disturbance
+            disturbance, sigma = self._estimator.disturbance(), self._estimator.disturbance_sigma()
         if self._is_blind:
             # The AMT has gone on to its last target since it was last measured.
             amt = self._last_command.amt_target if self._last_command else sensors.amt
             return Observation(time, (nan,) * 12, amt, disturbance)
-        momentum = self._craft.body_momentum(sensors.wheel_momentum)
+        wheels = sensors.wheel_momentum
+        momentum = self._craft.body_momentum(wheels)
         state = (*control.attitude_error, *control.rate_error, *momentum, *control.integral)
-        if sensors.tick < tick:
-            return Observation(time, state, sensors.amt, disturbance, sensors.wheel_momentum)
-        has_switched = sensors.rcd_switch_tick >= 0
-        held = (tick - sensors.rcd_switch_tick) * self.table.tick if has_switched else float("inf")
-        rcd = (sensors.rcd_sign, held)
-        return Observation(time, state, sensors.amt, disturbance, sensors.wheel_momentum, rcd)
+        since = (tick - sensors.rcd_switch_tick) * self.table.tick
+        rcd = (sensors.rcd_sign, since if sensors.rcd_switch_tick >= 0 else inf)
+        fresh_rcd = rcd if sensors.tick == tick else None
+        return Observation(time, state, sensors.amt, disturbance, wheels, fresh_rcd, sigma)
 
     def _report_step(self, tick: int, seen: Observation, command: Command) -> None:
         status = StepStatus[command.status.upper()]

@@ -69,7 +69,4 @@ def _place_members(kind: type[Message], wheels: int) -> list[Member]:
     return members
 
 
-@cache
-def layout_of(kind: type[Message], wheels: int) -> Layout:
-    """The layout of a message type, built once."""
-    return Layout(kind, wheels)
+layout_of: Callable[[type[Message], int], Layout] = cache(Layout)

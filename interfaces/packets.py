@@ -66,7 +66,7 @@ class Codec:
         identifier, layout = self._by_kind[kind]
         values = layout.flatten(message)
         if layout.has_text:
-            data = layout.numbers.pack(*values[:-1]) + values[-1].encode(errors="replace")
+            data = layout.numbers.pack(*values[:-1]) + str(values[-1]).encode(errors="replace")
         else:
             data = layout.numbers.pack(*values)
         count = self._sequence[kind]

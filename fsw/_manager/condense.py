@@ -110,7 +110,7 @@ class Condenser:
         now = self._output[: self._layout.wheels].dot(forecast.state) - offset[0]
         # The soft limit holds at node 0 too, where it can only set a least slack.
         if self._follows_passing:
-            centre = -offset - self._lent_to_attitude(forecast)
+            centre = self._not_for_the_amt(forecast) - offset
             centre = np.minimum(np.maximum(centre, -self._passing_limit), self._passing_limit)
             lean = centre / self._room
             self.qp.rows.put(self._slack_cells[0], lean[1:] - 1)
@@ -124,12 +124,18 @@ class Condenser:
         np.add(offset[1:], self._soft, out=self._band_top)
         np.subtract(offset[1:], self._soft, out=self._band_bottom)
 
-    def _lent_to_attitude(self, forecast: Forecast) -> np.ndarray:
-        """(horizon + 1, wheels) What the PID borrows to settle an error, if the AMT holds still."""
+    def _not_for_the_amt(self, forecast: Forecast) -> np.ndarray:
+        """(horizon + 1, wheels) Momentum that the AMT should leave alone, over capacity.
+
+        That is what the PID borrows to settle an error, and roll momentum beyond the soft limit.
+        """
         layout, response = self._layout, self.response
         held = response.free + response.matrix[:, layout.amt] @ np.tile(self._start, layout.horizon)
-        rates = np.vstack([forecast.state, held.reshape(-1, STATES)])[:, RATES]
-        return np.asarray(rates @ (self._output[: layout.wheels, MOMENTUM] @ forecast.inertia).T)
+        states = np.vstack([forecast.state, held.reshape(-1, STATES)])  # if the AMT holds still
+        to_wheels = self._output[: layout.wheels, MOMENTUM].T
+        body = states[:, RATES] @ forecast.inertia
+        roll = np.outer(states[:, MOMENTUM][:, 2] + body[:, 2], to_wheels[2])
+        return np.asarray(roll - np.clip(roll, -self._soft, self._soft) - body @ to_wheels)
 
     def set_hard_limits(self, *, enforced: bool) -> None:
         """Hold the plan to wheel capacity and the state limits, or let it pass them."""

@@ -18,6 +18,7 @@ class Observation(NamedTuple):
     wheel_momentum_nms: Sequence[float] | None = None
     # The RCDs' sign and how long [s] they have had it. Without it, they are taken to have obeyed.
     rcd: tuple[int, float] | None = None
+    disturbance_sigma_nm: Sequence[float] = (0.0, 0.0, 0.0)  # (3,) of an estimated disturbance
 
 
 class Command(NamedTuple):

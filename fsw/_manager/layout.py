@@ -63,7 +63,7 @@ class Layout:
             *(f"amt_rate_{axis}[{step}]" for step in steps for axis in (1, 2)),
             *(f"wheel_{wheel}_upper[{node}]" for node in nodes for wheel in wheels),
             *(f"wheel_{wheel}_lower[{node}]" for node in nodes for wheel in wheels),
-            *(f"{state_name(i)}[{node}]" for node in nodes for i in self.limited_states),
+            *(f"{state_name(int(i))}[{node}]" for node in nodes for i in self.limited_states),
         ]
 
     def shift(self) -> np.ndarray:

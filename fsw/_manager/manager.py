@@ -92,20 +92,22 @@ class MomentumManager:
         )
 
     def _screen(self, observation: Observation) -> tuple[Observation, bool]:
-        """The observation in plain floats with an AMT position in range, and whether it is sound."""
-        time, state, amt, disturbance, wheels, rcd = observation
+        """The observation in plain floats with the AMT in range, and whether it is sound."""
+        time, state, amt, disturbance, wheels, rcd, sigma = observation
         state = _floats("state", state, 12)
         amt = _floats("amt_m", amt, 2)
         disturbance = _floats("disturbance_nm", disturbance, 3)
+        sigma = _floats("disturbance_sigma_nm", sigma, 3)
         if wheels is not None:
             wheels = _floats("wheel_momentum_nms", wheels, len(self.table.wheels))
-        size = sum(map(abs, (time, *state, *amt, *disturbance, *(wheels or ()))))
+        size = sum(map(abs, (time, *state, *amt, *disturbance, *sigma, *(wheels or ()))))
         if not isfinite(amt[0] + amt[1]):
             amt = self._last.amt_target_m
         amt = tuple(map(clip, amt, self.table.craft.amt_range))
         if rcd is None or rcd[0] not in (-1, 0, 1) or not rcd[1] >= 0:
             rcd = self._rcd
-        return Observation(time, state, amt, disturbance, wheels, rcd), size < _LARGEST_INPUT
+        seen = Observation(time, state, amt, disturbance, wheels, rcd, sigma)
+        return seen, size < _LARGEST_INPUT
 
     def _step_predictive(self, controller: PredictiveController, seen: Observation) -> Command:
         solver = controller.planner.solver

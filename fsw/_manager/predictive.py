@@ -15,6 +15,7 @@ from fsw._manager.stopwatch import Stopwatch
 from interfaces.messages import Vector
 from interfaces.table import ParameterTable, Weights
 
+_DOUBT_SIGMAS = 3.0
 _PATIENCE = 0.05  # `dwell`'s share of the momentum weights: haste inside the band costs AMT travel
 
 
@@ -75,13 +76,20 @@ class PredictiveController:
     def _follow_plan(self, seen: Observation, age: int, status: Status, reason: str) -> Command:
         target, duty = tuple(self.planner.amt[age].tolist()), self.planner.duty.item(age)
         if self._dwells:
-            target = tuple(
-                now if abs(wanted - now) < deadband else wanted
-                for wanted, now, deadband in zip(
-                    target, seen.amt_m, self._table.dwell.amt_deadband, strict=True
-                )
+            target = (
+                self._if_worth_moving(seen, 0, target[0]),
+                self._if_worth_moving(seen, 1, target[1]),
             )
         return self._command(seen, target, duty, self._deadband, status, reason)
+
+    def _if_worth_moving(self, seen: Observation, axis: int, target: float) -> float:
+        """The AMT's dead-band. It is wider while the estimate's own error could explain a move."""
+        craft, now = self._table.craft, seen.amt_m[axis]
+        lever = abs(craft.lever * self._forecast.force[2])  # [N m/m]
+        doubt = _DOUBT_SIGMAS * seen.disturbance_sigma_nm[1 - axis] / lever if lever else 0.0
+        stride = craft.amt_rate[axis] * self._table.step
+        deadband = max(self._table.dwell.amt_deadband[axis], min(doubt, 0.9 * stride))
+        return now if abs(target - now) < deadband else target
 
     def _command(
         self,

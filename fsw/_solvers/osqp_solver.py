@@ -13,6 +13,7 @@ from fsw._solvers.qp import Array, Outcome, Qp, Solution
 from fsw._solvers.seed import Seeder
 
 SEED_ROUNDS = 20
+_SECOND_OPINION = 200  # iterations
 _RHO = 0.1
 _CTRL_C = (signal.SIGINT,)
 _SETTINGS = {
@@ -102,11 +103,14 @@ class OsqpSolver:
 
     def solve(self, solution: Solution, max_iterations: int) -> tuple[Outcome, int]:
         qp, rounds = self._qp, min(SEED_ROUNDS, max_iterations - 1)
-        rounds = self._seeder.improve(solution, rounds) if rounds else 0
+        rounds, looks_infeasible = self._seeder.improve(solution, rounds) if rounds else (0, False)
+        allowed = max_iterations - rounds
+        if looks_infeasible:  # on a near miss, OSQP's own proof can take thousands of iterations
+            allowed = min(allowed, _SECOND_OPINION)
         if self._rho_has_moved:  # it persists, so that one hard problem would slow the next
             self._osqp.update_settings(rho=_RHO)
-        if self._max_iterations != max_iterations - rounds:
-            self._max_iterations = max_iterations - rounds
+        if self._max_iterations != allowed:
+            self._max_iterations = allowed
             self._osqp.update_settings(max_iter=self._max_iterations)
         self._osqp.update(
             q=np.multiply(qp.gradient, self._gradient_scale, out=self._gradient),
@@ -122,6 +126,8 @@ class OsqpSolver:
         info = result.info
         self._rho_has_moved = info.rho_updates > 0
         outcome = _OUTCOMES.get(info.status_val, Outcome.FAILED)
+        if looks_infeasible and outcome is Outcome.OUT_OF_BUDGET:
+            outcome = Outcome.INFEASIBLE
         if outcome is Outcome.SOLVED:  # otherwise x holds a large, finite filler
             np.multiply(result.x, self._variable_scale, out=solution.x)
             # Multipliers at rounding level would pass for active rows in the next seed.
@@ -130,7 +136,7 @@ class OsqpSolver:
         return outcome, rounds + info.iter
 
     def _solve_uninterrupted(self) -> Any:
-        """OSQP takes over Ctrl-C while it solves, and would swallow it. Hold it until afterwards."""
+        """OSQP takes over Ctrl-C while it solves, and would swallow it. Hold it until after."""
         can_hold = hasattr(signal, "pthread_sigmask")
         was_held = not can_hold or signal.SIGINT in signal.pthread_sigmask(
             signal.SIG_BLOCK, _CTRL_C

@@ -29,8 +29,8 @@ class Seeder:
         self._narrowed = np.zeros(count * size)
         self._system = np.zeros(count * (size + 1))
 
-    def improve(self, solution: Solution, max_rounds: int) -> int:
-        """Replace the solution by the best found, if any. Returns the rounds taken."""
+    def improve(self, solution: Solution, max_rounds: int) -> tuple[int, bool]:
+        """Replace the solution by the best found. Returns the rounds, and if rows contradicted."""
         qp, size = self._qp, solution.x.size
         is_pinned = qp.lower[:size] == qp.upper[:size]
         free = (~is_pinned).nonzero()[0]
@@ -38,7 +38,7 @@ class Seeder:
         self._pick(qp.hessian, free, free, factor)
         factor, failed = dpotrf(factor.T, lower=1, clean=0, overwrite_a=1)
         if failed:
-            return 0
+            return 0, False
         x = np.where(is_pinned, qp.lower[:size], 0.0)
         # With hessian = L L' and u = L' x, the cost is the distance from u to this point.
         centre = dtrsv(factor, -(qp.gradient + qp.hessian @ x)[free], lower=1)
@@ -54,7 +54,7 @@ class Seeder:
             bounds = np.where(signs > 0, qp.upper[active], qp.lower[active])
             found = self._project(factor, free, active, signs, unconstrained[active] - bounds)
             if found is None:
-                break
+                return rounds, True
             multipliers, move = found
             x[free] = dtrsv(factor, centre + move, lower=1, trans=1)
             solution.x[:], solution.dual[:] = x, 0.0
@@ -66,7 +66,7 @@ class Seeder:
             side[above], side[below] = 1.0, -1.0
         imbalance = qp.hessian @ solution.x + qp.gradient + solution.dual @ qp.rows
         solution.dual[:size] -= imbalance * is_pinned
-        return rounds
+        return rounds, False
 
     def _project(
         self, factor: Array, free: np.ndarray, active: np.ndarray, signs: Array, excess: Array

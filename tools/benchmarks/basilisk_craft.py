@@ -38,7 +38,7 @@ class BasiliskCraft:
 
         self._bus = prescribedMotionStateEffector.PrescribedMotionStateEffector()
         self._bus.setMass(craft.bus_mass_kg)
-        # Basilisk counts a locked wheel's spin inertia in the body's; our wheel momentum is absolute.
+        # Basilisk counts a wheel's spin inertia in the body's; our wheel momentum is absolute.
         spin = _SPIN_INERTIA * self._axes.T @ self._axes
         self._bus.setIPntPc_P((np.diag(craft.bus_inertia_kgm2) + spin).tolist())
         self._bus.setR_MB_B([0.0, 0.0, craft.bus_offset_m])

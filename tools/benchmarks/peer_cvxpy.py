@@ -6,6 +6,9 @@ import numpy as np
 from benchmarks.peer import STATE_SCALE, Array, UncondensedPeer
 from interfaces.table import ParameterTable
 
+# At PIQP's default gap of 1e-8, some of Strategy 2's answers are off by more than 0.02 mm.
+_ACCURACY = {"eps_duality_gap_abs": 1e-9, "eps_duality_gap_rel": 1e-10}
+
 
 class CvxpyPeer(UncondensedPeer):
     def __init__(self, table: ParameterTable) -> None:
@@ -54,5 +57,5 @@ class CvxpyPeer(UncondensedPeer):
         self._forcing.value = forcing
         self._is_free.value = 1.0 * (np.arange(self.horizon) < free)[:, None]
         self._duty_weight.value = self.table.predictive.weights.rcd_duty * self.horizon / free
-        self._problem.solve(solver=cp.PIQP, enforce_dpp=True)
+        self._problem.solve(solver=cp.PIQP, enforce_dpp=True, **_ACCURACY)
         return self._amt.value[0], self._duty.value[:, 0]

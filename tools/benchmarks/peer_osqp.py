@@ -46,7 +46,7 @@ class SparseOsqpPeer(UncondensedPeer):
             self.state_weight.ravel(),
             np.tile(self.amt_weight, n),
             np.ones(n),
-            weights.slack,
+            np.array(weights.slack),
         ]
         hessian = np.diag(np.concatenate(diagonal)) + move.T * np.tile(self.move_weight, n) @ move
         upper_triangle = sparse.triu(hessian, format="csc")

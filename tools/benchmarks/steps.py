@@ -1,4 +1,4 @@
-"""Times us and the peers on the states of the paper's run, once their answers are known to agree."""
+"""Times us and the peers on the states of the paper's run, if their answers agree."""
 
 from collections.abc import Callable, Sequence
 from functools import partial

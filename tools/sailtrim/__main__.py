@@ -11,7 +11,10 @@ def main() -> None:
     gc.set_threshold(100_000)  # the default spends a tenth of a run on objects that never cycle
     from sailtrim._cli.app import app
 
-    app(prog_name="sailtrim")
+    try:
+        app(prog_name="sailtrim")
+    finally:
+        gc.freeze()  # spares the exit a last collection over all that was imported
 
 
 if __name__ == "__main__":

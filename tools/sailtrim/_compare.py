@@ -52,7 +52,7 @@ def compare(
         title=f"Comparison: {first.name}, {run.summary['duration_s']:,g} s",
         description=first.description,
         passed=not failures,
-        verdict=f"{'Failed' if failures else 'Passed'}: {len(passed)} of {len(runs)} controllers pass",
+        verdict=f"{len(passed)} of {len(runs)} controllers passed",
         details=failures,
         tables=[*(_paper_tables(runs) if is_papers else ()), _side_by_side(runs)],
         versions=run.summary["versions"],

@@ -11,7 +11,7 @@ from sailtrim._scenario.schema import Scenario
 DURATION_S = 30000
 
 # By window [s] and controller: RCD cycles, RCD on-time [s], AMT travel on axes 1 and 2 [cm].
-TABLES = {
+TABLES: dict[tuple[int, int], dict[str, tuple[float, ...]]] = {
     (0, 3500): {
         "mpc1": (34, 515, 14.5574, 19.2945),
         "mpc1-deadband": (0, 0, 14.5528, 19.2927),

@@ -56,7 +56,7 @@ def summarise(campaign: Scenario, cases: Sequence[Case]) -> dict[str, Any]:
 
 def columns_of(values: dict[str, Any]) -> dict[str, Any]:
     """With a column for each entry of a list."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, list):
             columns |= columns_of({f"{name}[{index}]": entry for index, entry in enumerate(value)})

@@ -1,5 +1,6 @@
 """The commands, in the order that help lists them."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 from typer import Exit, Option, Typer, echo
@@ -30,7 +31,7 @@ def _sailtrim(
     """
 
 
-for command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     offline.new,
     flying.run,
     studies.compare,
@@ -41,5 +42,6 @@ for command in (
     offline.replay,
     flying.fsw,
     flying.groundsim,
-):
+)
+for command in _COMMANDS:
     app.command()(with_exit_status(command))

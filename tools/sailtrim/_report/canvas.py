@@ -2,6 +2,7 @@
 
 from io import BytesIO
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -34,7 +35,7 @@ def mark_limit(panel: Axes, level: float, label: str, colour: str) -> None:
 
 def picture(figure: Figure, name: str, caption: str) -> Picture:
     """The figure as a PNG, under one legend for all its panels."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for panel in figure.axes:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

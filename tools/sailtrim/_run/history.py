@@ -22,7 +22,7 @@ from sailtrim._run.rows import Batch, fields_of
 Array = NDArray[np.float64]
 Records = dict[type[Message], dict[str, Array]]
 
-_KEPT = (Truth, Estimate, StepReport, Latency, Prediction)
+_KEPT: tuple[type[Message], ...] = (Truth, Estimate, StepReport, Latency, Prediction)
 _MAX_EVENTS = 100
 
 

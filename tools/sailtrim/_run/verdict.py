@@ -10,7 +10,7 @@ from sailtrim._scenario.schema import Requirement
 
 
 def judge(requirement: Requirement, figures: dict[str, Any], time_s: float) -> dict[str, Any]:
-    """A requirement with the value that comes nearest to failing it. `met` is None if unmeasured."""
+    """A requirement, with the value nearest to failing it. `met` is None if unmeasured."""
     values = np.atleast_1d(lookup(figures, requirement.figure)).tolist()
     low, high = requirement.min, requirement.max
     is_under = low is not None and min(values) < low

@@ -32,7 +32,7 @@ class Authority(NamedTuple):
 
 
 def authority(scenario: Scenario) -> Authority:
-    """Over the attitudes that a resolved scenario passes through, its times and its torque steps."""
+    """Over a resolved scenario's attitudes, times and torque steps."""
     config, end = truth_config(scenario), ticks(scenario, scenario.duration_s)
     environment, body = Environment(config.surroundings), config.body
     slews = [slew for slew in scenario.guidance.slews if slew.start_s < scenario.duration_s]

@@ -132,7 +132,7 @@ def _check_flight_software(scenario: Scenario) -> None:
     steps = controller.period_s / tick
     _require(
         abs(steps - round(steps)) < 1e-6 and 1 <= round(steps) <= MAX_STEP_TICKS,
-        f"controller.period_s: must be 1 to {MAX_STEP_TICKS} times attitude_control.period_s, whole",
+        f"controller.period_s: must be a whole number of ticks, from 1 to {MAX_STEP_TICKS}",
     )
     capacity = to_truth.hardware(scenario).wheel_capacity
     _require(

@@ -58,9 +58,10 @@ def draw_case(scenario: Scenario, index: int) -> Data:
 
 
 def case_scenario(scenario: Scenario, draws: Data) -> Scenario:
-    """The scenario of one case. Draws of the real craft go to `truth`, and leave the table alone."""
+    """One case's scenario. Draws of the real craft go to `truth`, and leave the table alone."""
     known = {dispersion.key for dispersion in scenario.dispersions if dispersion.known}
-    data, whole = scenario.model_dump() | {"dispersions": []}, _nominal(scenario)
+    data, whole = scenario.model_dump(), _nominal(scenario)
+    data["dispersions"] = []
     for key, value in draws.items():
         layer = layer_of(whole, key, value)
         whole = merged(whole, layer)

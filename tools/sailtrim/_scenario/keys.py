@@ -123,7 +123,7 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 def leaves(data: Data, prefix: str = "") -> Data:
     """Nested tables as dotted keys."""
-    flat = {}
+    flat: Data = {}
     for name, value in data.items():
         is_table = isinstance(value, dict)
         flat |= leaves(value, f"{prefix}{name}.") if is_table else {prefix + name: value}

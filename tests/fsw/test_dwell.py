@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from support import PAPER_DISTURBANCE, fly, pulses
+
+pytestmark = pytest.mark.requirement("R10")
+
+CALM = {"initial__attitude_deg": [0, 0, 0], "spacecraft__mass_model": "physical"}
+# Ten times the roll torques: a week's cycles then come in a tenth of the time.
+BRISK = {**CALM, "rcd__torque_nm": 6.525e-4, "controller__solver": "daqp"}
+
+
+@pytest.mark.parametrize("roll", [-6e-4, -3e-4, -2e-5, 0.0, 3e-4])
+def test_cycles_stay_near_their_floor_for_any_torque(roll):
+    summary = fly("dwell", 16_000, environment__disturbance_nm=[0, 8e-4, roll], **BRISK).summary
+    floor = 16_000 * abs(roll) * (1 - abs(roll) / 6.525e-4) / 0.5
+    assert summary["rcd_cycles"] <= (1.2 * floor + 1 if roll else 0)
+    assert summary["wheel_peak_nms"][2] < 0.29
+
+
+def test_on_and_off_times_are_honoured():
+    keys = {"controller__dwell": {"min_on_s": 250, "min_off_s": 330, "max_on_s": 640}}
+    on, off = pulses(
+        fly("dwell", 12_000, environment__disturbance_nm=[0, 0, 3e-4], **BRISK, **keys)
+    )
+    assert len(on) > 5 and on.min() >= 250 and on.max() == 640 and off.min() >= 330
+
+
+def test_a_long_minimum_outlasts_the_band():
+    keys = {"controller__dwell": {"min_on_s": 1450, "min_off_s": 1900}}
+    on, off = pulses(
+        fly("dwell", 12_000, environment__disturbance_nm=[0, 0, 3e-4], **BRISK, **keys)
+    )
+    assert on.min() >= 1450 and off.min() >= 1900 and len(off) >= 2
+
+
+@pytest.mark.parametrize("strength", [0.7, 1.3])
+def test_a_wrong_rcd_strength_starts_no_ping_pong(strength):
+    run = fly(
+        "dwell",
+        16_000,
+        "cruise",
+        environment__disturbance_nm=[0, 0, 0],
+        initial__wheel_momentum_nms=[0, 0, 0.3],
+        truth={"rcd": {"torque_nm": 6.525e-5 * strength}},
+        **CALM,
+    )
+    assert run.summary["rcd_cycles"] == 1 and run.rcd_sign[-1] == 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_noise_moves_nothing(seed):
+    summary = fly(
+        "dwell", 10_000, "cruise", environment__disturbance_nm=[0, 0, 0], seed=seed, **CALM
+    ).summary
+    assert (summary["rcd_cycles"], summary["amt_travel_total_m"]) == (0, 0)
+
+
+def test_the_momentum_of_a_slew_is_not_chased():
+    keys = {
+        "guidance__slews": [{"start_s": 2500, "attitude_deg": [0, 5, 5]}],
+        "guidance__max_rate_deg_s": [0.005, 0.005, 0.0025],
+        "environment__disturbance_nm": 0 * PAPER_DISTURBANCE,
+    }
+    dwell, paper = (fly(name, 6000, **CALM, **keys).summary for name in ("dwell", "mpc1"))
+    assert min(dwell["wheel_peak_nms"][1:]) > 0.27
+    assert dwell["rcd_cycles"] == 0 and dwell["amt_travel_total_m"] < 0.002
+    assert paper["rcd_cycles"] > 10 and paper["amt_travel_total_m"] > 0.02
+    assert dwell["attitude_error_peak_settled_deg"] < 0.01
+
+
+def test_a_slew_too_big_for_the_wheels_is_prepared_for():
+    keys = {
+        "guidance__slews": [{"start_s": 3000, "attitude_deg": [0, 12, 0]}],  # lends 1.13 N m s
+        "wheels__enforce_limits": True,
+    }
+    run = fly("dwell", 6000, **CALM, **keys)
+    assert run.wheel_momentum_nms[3000, 1] > 0.1
+    assert run.summary["wheel_peak_nms"][1] < 0.95
+
+
+def test_wheels_in_any_geometry_keep_their_own_limits():
+    capacity = np.array([1.0, 0.6, 1.4, 0.8, 1.0])
+    keys = {
+        "wheels__axes": [[1, 0, 0.2], [0, 1, 0], [0.3, 0.3, 1], [-1, 1, 1], [1, 1, -0.5]],
+        "wheels__capacity_nms": capacity,
+        "initial__wheel_momentum_nms": [0.3, -0.3, 0.2, 0.3, -0.2],
+    }
+    for controller in ("dwell", "mpc1"):
+        summary = fly(controller, 9000, "cruise", **keys).summary
+        assert (summary["wheel_peak_settled_nms"] < 0.28 * capacity).all()

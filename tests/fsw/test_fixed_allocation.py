@@ -1,0 +1,70 @@
+import osqp
+import pytest
+
+from sailtrim._profile.measure import allocations
+from support import at_rest, manager, observations, table
+
+pytestmark = pytest.mark.requirement("R4")
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Every call to OSQP, as its name and its keywords."""
+    seen = []
+
+    def spy_on(name):
+        real = getattr(osqp.OSQP, name)
+
+        def spy(self, *args, **keywords):
+            seen.append((name, set(keywords)))
+            return real(self, *args, **keywords)
+
+        monkeypatch.setattr(osqp.OSQP, name, spy)
+
+    for name in ("setup", "update", "warm_start", "solve"):
+        spy_on(name)
+    return seen
+
+
+@pytest.mark.parametrize(("controller", "solves"), [("mpc1", 1), ("mpc2", 20), ("dwell", 1)])
+def test_one_setup_ever_and_one_matrix_update_a_step(calls, controller, solves):
+    flight = manager(controller)
+    assert [name for name, _ in calls] == ["setup"]
+    solve = [("update", {"q", "l", "u"}), ("warm_start", {"x", "y"}), ("solve", {"raise_error"})]
+    for observation in observations(4):
+        calls.clear()
+        flight.step(observation)
+        assert calls == [("update", {"Px", "Ax"}), *solve * solves]
+    calls.clear()
+    flight.reset()
+    assert flight.step(at_rest((1.5, 0, 0))).status == "relaxed"
+    assert calls == [("update", {"Px", "Ax"}), *solve * (solves + 1)]
+
+
+def test_the_shifted_last_solution_saves_iterations():
+    flight, state = manager(), at_rest((0.1, 0.1, 0.249), amt=(0.13, -0.13))
+    flight.step(state)
+    cold = flight.iterations
+    flight.step(state._replace(time_s=100.0))
+    assert flight.iterations < cold
+
+
+@pytest.mark.parametrize(
+    ("controller", "base", "solver", "steps"),
+    [
+        ("mpc1", "paper", "osqp", 1000),
+        ("mpc1", "paper", "daqp", 1000),
+        ("mpc2", "paper", "osqp", 60),
+        ("mpc2", "paper", "daqp", 60),
+        ("dwell", "slew", "osqp", 250),
+        pytest.param("mpc2", "paper", "osqp", 1000, marks=pytest.mark.long),
+        pytest.param("dwell", "slew", "daqp", 1000, marks=pytest.mark.long),
+    ],
+)
+def test_memory_is_fixed(controller, base, solver, steps):
+    states = observations(250)
+    states[7] = at_rest((3, 0, 0), states[7].time_s)  # a fallback is held to the same
+    used = allocations(table(controller, base, controller__solver=solver), states, steps)
+    assert used["growth_bytes"] < 4 * 1024
+    assert 0 < used["transient_bytes"] < 64 * 1024
+    assert used["cyclic_garbage"] == 0

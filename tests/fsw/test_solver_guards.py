@@ -1,0 +1,138 @@
+"""One test for each way in which a solver can mislead."""
+
+import signal
+
+import numpy as np
+import osqp
+import pytest
+
+from fsw._solvers import make_solver, osqp_solver
+from fsw._solvers.guard import GuardedSolver
+from fsw._solvers.qp import Outcome, Qp, Solution
+from support import at_rest, manager, observations
+
+pytestmark = pytest.mark.requirement("R5")
+
+
+class Toy:
+    """The nearest point to (2, 1) in the unit box with x + y <= 1.5, which is (1, 0.5)."""
+
+    def __init__(self, name):
+        self.qp = Qp(np.ones((2, 2), bool), np.array([[1, 0], [0, 1], [1, 1]], bool))
+        self.inner = make_solver(name, self.qp)
+        self.guard, self.solution = GuardedSolver(self.qp, self.inner), Solution(self.qp)
+        self.restore()
+
+    def restore(self):
+        self.qp.hessian[:], self.qp.rows[2], self.qp.gradient[:] = np.eye(2), 1, (-2, -1)
+        self.qp.lower[:], self.qp.upper[:] = (-1, -1, -np.inf), (1, 1, 1.5)
+
+    def solve(self, budget=4000):
+        self.guard.start_step(budget, self.solution)
+        return self.guard.solve(self.solution)
+
+    def is_right(self):
+        return self.solve() is Outcome.SOLVED and np.allclose(self.solution.x, (1, 0.5), atol=1e-6)
+
+
+@pytest.fixture(params=["osqp", "osqp alone", "daqp"])
+def toy(request, monkeypatch):
+    if request.param == "osqp alone":
+        monkeypatch.setattr(osqp_solver, "SEED_ROUNDS", 0)
+    toy = Toy(request.param.split()[0])
+    assert toy.is_right()
+    return toy
+
+
+def test_crossed_bounds_are_not_answered_with_the_last_problems_solution(toy):
+    toy.qp.lower[0] = 2
+    assert toy.solve() is Outcome.BAD_DATA
+
+
+def test_an_infeasible_solve_leaks_no_filler_and_the_next_is_right(toy):
+    toy.qp.upper[2] = -3
+    assert toy.solve() is Outcome.INFEASIBLE
+    assert not toy.solution.x.any()
+    toy.restore()
+    assert toy.is_right()
+
+
+@pytest.mark.parametrize("array", ["hessian", "rows", "gradient", "lower", "upper"])
+def test_a_nan_never_reaches_the_solver(toy, array):
+    getattr(toy.qp, array).flat[-1] = np.nan
+    assert toy.solve() is Outcome.BAD_DATA
+    toy.restore()
+    assert toy.is_right()
+
+
+def test_solved_is_believed_only_after_the_residuals(toy, monkeypatch):
+    def lie(solution, _):
+        solution.x[:] = 2143289344.0
+        return Outcome.SOLVED, 1
+
+    monkeypatch.setattr(toy.inner, "solve", lie)
+    assert toy.solve() is Outcome.INACCURATE
+
+
+def test_an_entry_that_was_zero_at_setup_counts_and_new_scales_are_followed(toy):
+    toy.qp.hessian[:] = [[4e4, 100], [100, 1]]
+    toy.qp.gradient[:] = -toy.qp.hessian @ (0.25, -0.5)
+    assert toy.solve() is Outcome.SOLVED
+    assert toy.solution.x == pytest.approx((0.25, -0.5), abs=1e-4)
+
+
+@pytest.mark.parametrize("width", [0, 1e-5])
+def test_a_row_may_change_class_and_back(toy, width):
+    toy.qp.lower[1], toy.qp.upper[1] = -0.25 - width, -0.25
+    assert toy.solve() is Outcome.SOLVED
+    assert toy.solution.x == pytest.approx((1, -0.25), abs=1e-6)
+    toy.restore()
+    assert toy.is_right()
+
+
+def test_rho_does_not_carry_over_from_a_hard_step(monkeypatch):
+    monkeypatch.setattr(osqp_solver, "SEED_ROUNDS", 0)
+    flight, easy = manager(), observations(3)[2]
+    first = flight.step(easy), flight.iterations
+    flight.step(at_rest((1.2, -0.9, 0.9)))
+    flight.reset()
+    assert (flight.step(easy), flight.iterations) == first
+
+
+def test_osqp_gets_whole_contiguous_arrays_and_never_prints_polishes_or_watches_the_clock(
+    monkeypatch, capfd
+):
+    real, solvers = osqp.OSQP.update, []
+
+    def checked(self, **arrays):
+        solvers.append(self)
+        sizes = {"q": self.n, "l": self.m, "u": self.m}
+        for name, array in arrays.items():
+            assert array.dtype == np.float64 and array.flags.c_contiguous
+            assert array.size == (sizes.get(name) or self._derivative_cache[name[0]].nnz)
+        real(self, **arrays)
+
+    monkeypatch.setattr(osqp.OSQP, "update", checked)
+    manager("mpc2").step(at_rest((1.5, 0, 0)))
+    settings = solvers[0].settings
+    assert not settings.polishing and settings.time_limit >= 1e9
+    assert settings.adaptive_rho == 1 and settings.adaptive_rho_interval > 0  # by iterations
+    assert capfd.readouterr() == ("", "")
+
+
+def test_ctrl_c_during_a_solve_is_held_until_after_it(monkeypatch):
+    real, finished = osqp.OSQP.solve, []
+
+    def interrupted(self, **options):
+        signal.raise_signal(signal.SIGINT)
+        finished.append(real(self, **options))
+        return finished[0]
+
+    monkeypatch.setattr(osqp.OSQP, "solve", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            Toy("osqp").solve()
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert finished
