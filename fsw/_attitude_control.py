@@ -1,6 +1,7 @@
 """The wheel PID, with feedforward along slews."""
 
 from math import remainder, tau
+from typing import Self
 
 from fsw._craft import CraftModel
 from fsw._guidance import Guidance
@@ -14,7 +15,7 @@ _NULL_DECAY_STEPS = 5.0  # manager steps, for wheel momentum that cancels itself
 class AttitudeControl:
     """Turns the attitude error into wheel torques that are within the wheels' limits."""
 
-    def __init__(self, table: ParameterTable, craft: CraftModel, integral: Vector = ZERO) -> None:
+    def __init__(self, table: ParameterTable, craft: CraftModel) -> None:
         self._gains = table.gains
         self._tick_s = table.tick
         self._craft = craft
@@ -23,8 +24,11 @@ class AttitudeControl:
         self._capacities = [wheel.capacity for wheel in table.wheels]
         self._null_gain = (len(table.wheels) > 3) / (_NULL_DECAY_STEPS * table.step)  # [1/s]
         self.attitude_error = self.rate_error = ZERO  # [rad], [rad/s] body frame
-        self.integral = integral  # [rad s] up to the start of this tick
+        self.integral = ZERO  # [rad s] up to the start of this tick
         self._pending = ZERO  # [rad] to be integrated over this tick
+
+    def take_over(self, previous: Self) -> None:
+        self.integral, self._pending = previous.integral, previous._pending
 
     def wheel_torques(
         self, time: float, attitude: Vector, rate: Vector, wheels: Vector, amt: Vector

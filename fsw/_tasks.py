@@ -60,8 +60,9 @@ class Tasks:
         if previous:
             first_step = tick
             self.sensors, self._is_blind = previous.sensors, previous._is_blind
-            self._last_status = previous._last_status
-            self._attitude_control.integral = previous._attitude_control.integral
+            self._last_status, self._last_command = previous._last_status, previous._last_command
+            self._attitude_control.take_over(previous._attitude_control)
+            self.manager._take_over(previous.manager)
             if _same_filter(self.table, previous.table):
                 self._estimator = previous._estimator
         return Scheduler(

@@ -4,12 +4,15 @@ from math import factorial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import expm
+from scipy import linalg
 
 from fsw._manager.linearise import AMT_INPUT, RATES, STATES, TORQUE_INPUT
 from interfaces.table import ParameterTable
 
 Array = NDArray[np.float64]
+
+# Without the wrapper for stacks of matrices, which costs time and leaves strings in a cache.
+expm = getattr(linalg.expm, "__wrapped__", linalg.expm)
 
 _AMT_RAMP = slice(17, 19)
 _ROLL_TORQUE = TORQUE_INPUT.stop - 1

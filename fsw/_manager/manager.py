@@ -2,7 +2,7 @@
 
 import gc
 from math import inf, isfinite
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -90,6 +90,13 @@ class MomentumManager:
         return (
             self._predictive.planner.failed_qp() if self._predictive and self._has_planned else None
         )
+
+    def _take_over(self, previous: Self) -> None:
+        """Go on from another table's manager. Its plan is dropped: it may break the new limits."""
+        self._last, self._rcd = previous._last, previous._rcd
+        new, old = self._controller, previous._controller
+        if isinstance(new, ThresholdController) and isinstance(old, ThresholdController):
+            new.take_over(old)
 
     def _screen(self, observation: Observation) -> tuple[Observation, bool]:
         """The observation in plain floats with the AMT in range, and whether it is sound."""

@@ -81,7 +81,9 @@ class Planner:
         condenser.write_vectors()
         lap("condense")
         self._failure = None
-        self._solution.dual[:] = self._first_solution.dual[self._shift]
+        # In a transient the binding rows move with the plan, and in a steady state they stay put.
+        last_dual = self._first_solution.dual
+        self._solution.dual[:] = 0.5 * (last_dual[self._shift] + last_dual)
         self._solution.x[:] = self._first_solution.x[self._shift[: self._best.size]]
         self.solver.start_step(self._table.predictive.iteration_budget, self._solution)
         lap("matrix_update")

@@ -46,7 +46,7 @@ class Response:
         for axis in (0, 1):
             aged[1:, :, axis] += aged[:-1, :, 3 + axis]
         self._aged.take(self._cells, out=self.matrix, mode="clip")
-        np.add(aged[:, :, 5].cumsum(axis=0), aged[:, :, 6], out=self.free_by_node)
+        np.add(np.add.accumulate(aged[:, :, 5]), aged[:, :, 6], out=self.free_by_node)
         for step in range(1, horizon) if forecast.has_slew else ():
             self.add_effect(step, model.torque.dot(forecast.torque[step] - torque))
 

@@ -1,6 +1,7 @@
 """Solar Cruiser's baseline, as the paper rebuilds it: a PID and a relay behind thresholds."""
 
 from math import copysign
+from typing import Self
 
 from fsw._manager.check import reachable
 from fsw._manager.contract import Command, Observation
@@ -18,6 +19,10 @@ class ThresholdController:
         self._integral = [0.0, 0.0]  # [N m s^2] yaw and pitch
         self._active = [False, False]
         self._rcd_sign = 0.0
+
+    def take_over(self, previous: Self) -> None:
+        self._integral, self._active = previous._integral, previous._active
+        self._rcd_sign = previous._rcd_sign
 
     def step(self, observation: Observation) -> Command:
         table, law, x = self._table, self._table.threshold, observation.state

@@ -1,6 +1,7 @@
 """OSQP, set up once and scaled here, with a guard for each of its habits."""
 
 import signal
+from functools import cache
 from math import exp
 from typing import Any
 
@@ -76,6 +77,8 @@ class OsqpSolver:
         self._max_iterations = 0
         self._rho_has_moved = False
         self._osqp = osqp.OSQP(algebra="builtin")
+        # `update` looks up infinity each time, which is slow and leaves strings in a cache.
+        self._osqp.constant = cache(osqp.constant)
         self._osqp.setup(
             self._hessian.matrix(np.eye(qp.gradient.size)),
             qp.gradient,

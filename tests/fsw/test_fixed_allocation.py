@@ -1,8 +1,8 @@
 import osqp
 import pytest
 
-from sailtrim._profile.measure import allocations
-from support import at_rest, manager, observations, table
+from sailtrim._profile.measure import allocations, recorded_observations
+from support import at_rest, fly, manager, observations, table
 
 pytestmark = pytest.mark.requirement("R4")
 
@@ -41,12 +41,16 @@ def test_one_setup_ever_and_one_matrix_update_a_step(calls, controller, solves):
     assert calls == [("update", {"Px", "Ax"}), *solve * (solves + 1)]
 
 
-def test_the_shifted_last_solution_saves_iterations():
-    flight, state = manager(), at_rest((0.1, 0.1, 0.249), amt=(0.13, -0.13))
-    flight.step(state)
-    cold = flight.iterations
-    flight.step(state._replace(time_s=100.0))
-    assert flight.iterations < cold
+@pytest.mark.parametrize("solver", ["osqp", "daqp"])
+def test_the_last_solution_saves_iterations(solver):
+    states = recorded_observations(fly("mpc1", 4000, initial__wheel_momentum_nms=[0, 0, 0.2]))
+    warm, cold = manager(controller__solver=solver), manager(controller__solver=solver)
+    saved = 0
+    for state in states:
+        cold.reset()
+        assert warm.step(state).rcd_duty == pytest.approx(cold.step(state).rcd_duty, abs=1e-5)
+        saved += cold.iterations - warm.iterations
+    assert saved > len(states) / 2
 
 
 @pytest.mark.parametrize(

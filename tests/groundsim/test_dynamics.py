@@ -36,7 +36,7 @@ def test_momentum_is_conserved_while_the_amt_and_the_wheels_jerk_about():
     wheels, amt = np.array([0.1, -0.2, 0.05]), np.zeros(2)
     start = summed_momentum(dynamics, wheels, amt, np.zeros(2))
     for _ in range(1000):
-        move = random.uniform(-5e-3, 5e-3, 2)
+        move = random.uniform(-5e-3, 5.5e-3, 2)
         wheels, amt = wheels + random.uniform(-2e-3, 2e-3, 3), amt + move
         dynamics.advance(1.0, tuple(wheels), tuple(amt), ZERO, ZERO)
         assert summed_momentum(dynamics, wheels, amt, move) == pytest.approx(start, abs=1e-9)

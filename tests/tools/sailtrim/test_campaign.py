@@ -1,0 +1,182 @@
+import csv
+import json
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from sailtrim import parameter_table, simulate
+from sailtrim._campaign.analysis import drivers, pass_rate_bound
+from sailtrim._campaign.case import scenario_of_case
+from sailtrim._scenario.dispersions import draw_case
+from support import cli, scenario, start, wait_until
+
+pytestmark = pytest.mark.requirement("R14")
+
+CAMPAIGN = ("campaign", "cruise", "--duration", 1500, "--seed", 3, "--json")
+
+
+def rows(folder):
+    with open(f"{folder}/cases.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def done(folder):
+    path = Path(folder, "cases.jsonl")
+    return (
+        [json.loads(line)["case"] for line in path.read_text().split("\n")[:-1]]
+        if path.exists()
+        else []
+    )
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reference")
+    result = cli(*CAMPAIGN, "--runs", 10, "--workers", 1, "--out", folder)
+    assert [json.loads(result.stdout)[key] for key in ("runs", "passed", "failed", "crashed")] == [
+        10,
+        10,
+        0,
+        0,
+    ]
+    return folder
+
+
+def test_a_case_reruns_alone_with_full_records(reference):
+    summary = json.loads(
+        cli("rerun", reference, 4, "--json", "--no-figures", "--out", "case").stdout
+    )
+    assert summary["wheel_peak_share"] == float(rows(reference)[4]["wheel_peak_share"])
+    assert simulate("case/scenario.toml").summary["amt_travel_m"] == summary["amt_travel_m"]
+    assert f"sailtrim rerun {reference} " in (reference / "report.html").read_text()
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_campaign_resumes_to_the_same_result_on_more_workers(reference, sign):
+    with start(*CAMPAIGN, "--runs", 10, "--workers", 2, "--out", "out") as process:
+        wait_until(lambda: done("out"))
+        process.send_signal(sign)
+        process.communicate(timeout=60)  # its pipes close only once every worker is gone too
+    before = done("out")
+    assert process.returncode in (3, -9) and 0 < len(before) < 10
+    with open("out/cases.jsonl", "a") as journal:
+        journal.write('{"case": 9, "res')
+    assert cli(*CAMPAIGN, "--runs", 10, "--workers", 2, "--out", "out").exit_code == 0
+    assert done("out")[: len(before)] == before and sorted(done("out")) == list(range(10))
+    assert rows("out") == rows(reference)
+
+
+def test_another_campaigns_folder_is_refused(reference):
+    result = cli(*CAMPAIGN, "--runs", 10, "--controller", "mpc1", "--out", reference)
+    assert result.exit_code == 2 and "another controller.name" in result.stderr
+
+
+def test_a_workers_death_costs_no_case(reference):
+    with start(*CAMPAIGN, "--runs", 10, "--workers", 2, "--out", "out") as process:
+        wait_until(lambda: done("out"))
+        next(
+            c for c in psutil.Process(process.pid).children() if "spawn_main" in str(c.cmdline())
+        ).kill()
+        process.communicate(timeout=120)
+    assert process.returncode == 0 and rows("out") == rows(reference)
+
+
+def test_a_crashed_case_is_counted_and_the_rest_go_on():
+    dispersions = "dispersions=[{key='initial.amt_m[0]', grid=[0.0, 9.0, 0.1]}]"
+    requirements = "requirements=[{figure='amt_travel_total_m', max=0.4}]"
+    result = cli(
+        *CAMPAIGN, "--runs", 3, "--set", dispersions, "--set", requirements, "--out", "out"
+    )
+    assert result.exit_code == 1 and [row["result"] for row in rows("out")] == [
+        "passed",
+        "crashed",
+        "failed",
+    ]
+    assert "initial.amt_m: outside" in rows("out")[1]["reasons"]
+
+
+def test_the_same_cases_run_on_dask_though_a_worker_is_killed(reference, tmp_path):
+    Path("elsewhere").mkdir()  # the workers' folder: they share no file with the campaign
+    with ExitStack() as stack:
+
+        def dask(*words):
+            local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+            command = [sys.executable, "-m", "dask", *words, *local]
+            process = subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        card = tmp_path / "scheduler.json"
+        dask("scheduler", "--port", "0", "--scheduler-file", str(card))
+        wait_until(lambda: card.exists() and card.read_text().strip().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        workers = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with start(*CAMPAIGN, "--runs", 10, "--scheduler", address, "--out", "out") as process:
+            stack.callback(process.kill)
+            wait_until(lambda: len(done("out")) >= 2)
+            workers[0].kill()
+            assert len(done("out")) < 10
+            stderr = process.communicate(timeout=120)[1]
+    assert process.returncode == 0, stderr
+    assert rows("out") == rows(reference) and sorted(done("out")) == list(range(10))
+
+
+@pytest.mark.parametrize("base", ["cruise", "slew"])
+def test_each_shipped_dispersion_changes_the_result_and_not_the_table(base):
+    given = scenario(
+        base,
+        duration_s=500,
+        initial__wheel_momentum_nms=[0.1, 0.1, 0.3, 0.3][: 3 + (base == "slew")],
+    )
+
+    def flown(dispersions, index=0):
+        case = scenario_of_case(given.model_copy(update={"dispersions": dispersions}), index)
+        assert parameter_table(case) == parameter_table(given)
+        return simulate(case).wheel_momentum_nms[-1].tolist()
+
+    nominal = flown([])
+    assert flown([]) == nominal != flown([], index=1)  # the noise seed
+    assert len(given.dispersions) == 8
+    for dispersion in given.dispersions:
+        assert flown([dispersion]) != nominal, dispersion.key
+
+
+def test_draws_follow_their_distributions():
+    given = scenario(
+        dispersions=[
+            {"key": "spacecraft.bus_mass_kg", "normal": 2},
+            {"key": "amt.range_m", "uniform": [0.5, 1.5], "relative": True, "together": True},
+            {"key": "controller.horizon", "grid": [5, 10]},
+            {"key": "wheels.capacity_nms", "grid": [1, 2, 3], "known": True},
+        ]
+    )
+    draws = [list(draw_case(given, index).values())[1:] for index in range(300)]
+    masses, ranges = (np.array([draw[i] for draw in draws]) for i in (0, 1))
+    assert (masses.mean(), masses.std()) == pytest.approx((50, 2), abs=0.3)
+    assert (ranges[:, 0] == ranges[:, 1]).all()
+    assert (ranges.min(), ranges.max()) == pytest.approx((0.145, 0.435), abs=0.005)
+    assert len({tuple(draw[2:]) for draw in draws[:6]}) == 6
+    table = parameter_table(scenario_of_case(given, 5))
+    assert (table.predictive.horizon, table.wheels[0].soft_limit) == (10, 0.75)
+    assert table.craft == parameter_table(given).craft
+
+
+def test_the_confidence_bound_is_clopper_pearsons():
+    assert pass_rate_bound(59, 59) == pytest.approx(0.05 ** (1 / 59))
+    assert (pass_rate_bound(8, 10), pass_rate_bound(0, 10)) == pytest.approx((0.4931, 0), abs=1e-4)
+
+
+def test_drivers_are_found_by_value_and_by_size():
+    cases = [
+        {"draws": {"a": a, "b": [b, 2 * b], "c": c}, "figures": {"f": [0, abs(a) - b / 3]}}
+        for a, b, c in np.random.default_rng(0).normal(size=(200, 3)).tolist()
+    ]
+    found = [(d.column, d.by_size, d.correlation > 0) for d in drivers(cases, "f")]
+    assert found == [("a", True, True), ("b", False, False)]

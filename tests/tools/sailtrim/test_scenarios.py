@@ -1,0 +1,173 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sailtrim import InputError, load_scenario, parameter_table, simulate
+from sailtrim._scenario.authority import authority
+from sailtrim._scenario.defaults import resolved
+from sailtrim._scenario.load import save_scenario
+from support import cli, scenario
+
+pytestmark = pytest.mark.requirement("R13")
+
+TEXT = 'extends = "paper"\n\ndescription = "5° café"\n[spacecraft]\nbus_mass_kg = 51\n'
+ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+
+
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_a_file_as_people_save_it_reads_like_a_clean_one(encoding, newline):
+    path = Path("my sail.toml")
+    path.write_text(TEXT, "utf-8")
+    clean = load_scenario(path)
+    path.write_text(TEXT, encoding, newline=newline)
+    assert load_scenario(path) == clean
+    assert (clean.name, clean.description, clean.spacecraft.bus_mass_kg) == (
+        "my sail",
+        "5° café",
+        51.0,
+    )
+
+
+@pytest.mark.parametrize(
+    ("assignment", "complaint"),
+    [
+        ("controller.horizen=5", "did you mean controller.horizon?"),
+        ("controler.horizon=5", "did you mean controller?"),
+        ("horizon=5", "did you mean controller.horizon?"),
+        ("controller.name=mpc3", "did you mean mpc"),
+        ("controller.horizon=201", "controller.horizon: must be less than or equal to 200"),
+        ("controller.horizon=2.5", "controller.horizon: must be a valid integer"),
+        ("controller=3", "controller: must be a table"),
+        ("duration_s=1e9", "duration_s: must be less than"),
+        ("duration_s=0", "duration_s: must be greater than 0"),
+        ("duration_s=true", "duration_s: must be a valid number"),
+        ("initial.attitude_deg=[1,2]", "initial.attitude_deg: has length 2"),
+        ("initial.attitude_deg=[1,2,nan]", "initial.attitude_deg[2]: must be a finite number"),
+        ("initial.attitude_deg=[1,2", "is not a TOML value"),
+        ("initial.attitude_deg=[0,90,0]", "pitch must be within"),
+        ("initial.attitude_deg[3]=1", "no such entry"),
+        ("initial.amt_m=[0.3,0]", "initial.amt_m: outside amt.range_m"),
+        ("spacecraft.bus_mass_kg=-1", "spacecraft.bus_mass_kg: must be greater than 0"),
+        ("spacecraft.products_of_inertia_kgm2=[9e3,0,0]", "not positive definite"),
+        ("controller.soft_limit_nms=1.2", "controller.soft_limit_nms: must be under"),
+        ("wheels.capacity_nms=[1,1]", "wheels.capacity_nms: 2 entries for 3 wheels"),
+        ("wheels.axes=[[1,0,0],[0,1,0],[1,1,0]]", "wheels.axes: they must span"),
+        ("controller.period_s=2.5", "controller.period_s: must be a whole number of ticks"),
+        ("controller.dwell={min_on_s=500,max_on_s=100}", "max_on_s: must be at least min_on_s"),
+        ("environment.sail_force_n=[0,0,0]", "along axis 3 must be positive"),
+        ("environment.disturbance_csv=gone.csv", "gone.csv: No such file"),
+        ("faults=[{kind='amt_stuck',start_s=1}]", "faults[0].axis: missing"),
+        ("faults=[{kind='restart',start=1}]", "did you mean faults.start_s?"),
+        (
+            "guidance.slews=[{start_s=0,attitude_deg=[0,9,0]},{start_s=9,attitude_deg=[0,0,0]}]",
+            "ends at 1400 s",
+        ),
+        (
+            "table_loads=[{time_s=1,set={controller.horizon=0}}]",
+            "table_loads[0]: controller.horizon",
+        ),
+        ("truth.controller.horizon=5", "truth: controller.horizon: not in"),
+        ("truth.rcd.torque_nm=-1", "truth: rcd.torque_nm"),
+        ("requirements=[{figure='rcd_cycle',max=1}]", "did you mean rcd_cycles?"),
+        ("dispersions=[{key='rcd.torque',normal=1}]", "did you mean rcd.torque_nm?"),
+        ("dispersions=[{key='name',normal=1}]", "has no numeric value"),
+        ("dispersions=[{key='amt.range_m',normal=[1,1,1]}]", "do not fit amt.range_m"),
+        (
+            "dispersions=[{key='controller.horizon',grid=[5,0]}]",
+            "dispersions[0]: controller.horizon",
+        ),
+        ("format_version=2", "newer than this release"),
+        ("seed", "must be KEY=VALUE"),
+    ],
+)
+def test_bad_input_exits_2_by_name_before_anything_runs(assignment, complaint, tmp_path):
+    result = cli("run", "paper", "--set", assignment)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert complaint in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"),
+    [
+        (b'extends = "b.toml"', "a loop, a.toml -> b.toml -> a.toml"),
+        (b'extends = "papre"', "did you mean paper?"),
+        (b"extends = 3", "extends must be"),
+        (b"seed = ", "not valid TOML"),
+        (b"seed = 1", "spacecraft: missing"),
+        (b"\x89PNG\0\0\0\rIHDR" + b"x" * 99, "not a text file"),
+        (b"#" * (2**20 + 1), "limit of 1 MiB"),
+        (b"a = " + b"[" * 5000, "not valid TOML"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_file_is_refused(content, complaint):
+    Path("a.toml").write_bytes(content)
+    Path("b.toml").write_text('extends = "a.toml"')
+    with pytest.raises(InputError) as error:
+        load_scenario("a.toml")
+    assert complaint in str(error.value)
+
+
+def test_one_form_of_disturbance_replaces_another_and_two_at_once_are_refused():
+    assert (
+        scenario("slew", environment__disturbance_nm=[0, 0, 0]).environment.disturbance_by_incidence
+        is None
+    )
+    with pytest.raises(InputError, match="one or the other"):
+        scenario(environment={"disturbance_nm": [0, 0, 0], "disturbance_by_time": [[0, 0, 0, 0]]})
+
+
+@pytest.mark.parametrize("base", ["paper", "cruise", "slew"])
+def test_a_saved_scenario_loads_as_it_was(base, tmp_path):
+    rows = np.column_stack([np.arange(60) + 1.125, np.random.default_rng(0).normal(size=(60, 3))])
+    for given in (scenario(base), resolved(scenario(base, environment__disturbance_by_time=rows))):
+        save_scenario(given, tmp_path)
+        assert load_scenario("scenario.toml") == given
+
+
+def test_the_truth_table_changes_the_craft_and_not_the_flight_softwares_table():
+    wrong = scenario(
+        truth={"environment": {"disturbance_nm": [0, 0, 0]}, "rcd": {"torque_nm": 1e-5}}
+    )
+    assert parameter_table(wrong) == parameter_table("paper")
+    assert not simulate(wrong, duration_s=5).disturbance_nm.any()
+
+
+@pytest.mark.parametrize(("duration", "flown"), [(0.2, 1), (150.5, 151), (1234, 1234)])
+def test_any_duration_just_works(duration, flown):
+    assert simulate("paper", duration_s=duration).time_s[-1] == flown
+
+
+def test_periods_are_parameters():
+    run = simulate(
+        scenario(attitude_control__period_s=0.5, controller__period_s=40, duration_s=6000)
+    )
+    assert run.summary["manager_steps"] == 149 and run.time_s[1] == 0.5
+    assert max(run.summary["wheel_peak_settled_nms"]) < 0.26
+
+
+def test_authority_is_what_trim_needs():
+    assert authority(resolved(scenario())) == pytest.approx(
+        (13.05 / 29, 13.05 / 29, 0.589), abs=1e-3
+    )
+    physical = authority(resolved(scenario(spacecraft__mass_model="physical")))
+    assert physical.amt_1 == pytest.approx(11.64 / 29, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("assignment", "actuator"),
+    [
+        ("environment.disturbance_nm=[0,3e-3,0]", "AMT's range on axis 1"),
+        ("environment.disturbance_by_time=[[0,0,0,0],[5,0,0,1e-4],[6,0,0,0]]", "RCDs' torque"),
+        ("faults=[{kind='disturbance_step',start_s=3,torque_nm=[-3e-3,0,0]}]", "range on axis 2"),
+        ("controller={name='dwell',dwell={max_on_s=100,min_off_s=200}}", "RCDs' torque"),
+        ("guidance.slews=[{start_s=0,attitude_deg=[0,1,0]}]", None),
+    ],
+)
+def test_a_disturbance_beyond_the_actuators_is_warned_of(assignment, actuator):
+    stderr = cli("run", "paper", "--duration", 10, "--no-figures", "--set", assignment).stderr
+    assert ("beyond what the actuators can trim" in stderr) == bool(actuator)
+    assert (actuator or "") in stderr

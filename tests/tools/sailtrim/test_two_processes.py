@@ -1,0 +1,88 @@
+import json
+import signal
+import socket
+from pathlib import Path
+
+import psutil
+import pytest
+
+from support import cli, start, wait_until
+
+pytestmark = pytest.mark.requirement("R9")
+
+FAULTS = "faults=[{kind='packet_loss',start_s=200,probability=0.2},{kind='restart',start_s=420,duration_s=9}]"
+RUN = ("slew", "--duration", 900, "--set", FAULTS, "--no-figures", "--json")
+
+
+def records(folder):
+    return {
+        p.name: p.read_bytes()
+        for p in Path(folder).iterdir()
+        if p.suffix in (".csv", ".bin") and p.stem != "latency"
+    }
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_both_transports_give_the_same_bytes():
+    local, zmq = (
+        json.loads(cli("run", *RUN, "--bus", bus, "--out", bus).stdout) for bus in ("local", "zmq")
+    )
+    assert local | {"step_latency_ms": 0} == zmq | {"step_latency_ms": 0}
+    assert records("local") == records("zmq") and len(records("zmq")) > 8
+    assert not [child for child in psutil.Process().children() if "fsw" in child.cmdline()]
+
+
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:*", "ipc://bus"])
+def test_each_side_can_be_started_alone(address):
+    with start("fsw", "--address", address, "--wait", 60) as flight:
+        bound = flight.stdout.readline().strip()
+        assert cli("groundsim", *RUN, "--address", bound, "--out", "apart").exit_code == 0
+        assert flight.wait(30) == 0
+    cli("run", *RUN, "--out", "together")
+    assert records("apart") == records("together")
+
+
+@pytest.mark.parametrize("sign", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_dead_or_frozen_flight_side_is_a_clear_error_and_leaves_nothing_behind(sign):
+    with start("run", "paper", "--duration", 1e7, "--bus", "zmq", "--out", "out") as run:
+        wait_until(Path("out/step_report.csv").exists)
+        (flight,) = psutil.Process(run.pid).children()
+        flight.send_signal(sign)
+        stderr = run.communicate(timeout=30)[1]
+    assert run.returncode == 3 and "died or stopped answering" in stderr and is_gone(flight)
+    assert json.loads(Path("out/summary.json").read_text())["status"] == "broke_off"
+
+
+def test_the_flight_side_does_not_outlive_a_killed_simulator():
+    with start("run", "paper", "--duration", 1e7, "--bus", "zmq", "--out", "out") as run:
+        wait_until(Path("out/step_report.csv").exists)
+        (flight,) = psutil.Process(run.pid).children()
+        run.kill()
+        wait_until(lambda: is_gone(flight), 30)
+
+
+def test_a_peer_that_never_comes_is_an_error():
+    for command in (("fsw",), ("groundsim", "paper")):
+        result = cli(*command, "--address", "ipc://nobody", "--wait", 0.3)
+        assert result.exit_code == 3 and "within 0.3 s" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "address", ["tcp://0.0.0.0:5570", "tcp://*:5570", "5570", "tcp://127.0.0.1"]
+)
+def test_only_loopback_and_ipc_are_bound_unless_allowed(address, monkeypatch):
+    monkeypatch.setattr("zmq.Context", lambda: pytest.fail("a socket was about to be opened"))
+    result = cli("fsw", "--address", address)
+    assert result.exit_code == 2 and address in result.stderr
+
+
+def test_a_port_in_use_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = cli("fsw", "--address", f"tcp://127.0.0.1:{taken.getsockname()[1]}")
+    assert result.exit_code == 2 and "in use" in result.stderr
