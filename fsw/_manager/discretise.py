@@ -4,15 +4,12 @@ from math import factorial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
-from fsw._manager.linearise import AMT_INPUT, RATES, STATES, TORQUE_INPUT
+from fsw._manager.exponential import Exponential
+from fsw._manager.linearise import AMT_INPUT, MOMENTUM, RATES, STATES, TORQUE_INPUT
 from interfaces.table import ParameterTable
 
 Array = NDArray[np.float64]
-
-# Without the wrapper for stacks of matrices, which costs time and leaves strings in a cache.
-expm = getattr(linalg.expm, "__wrapped__", linalg.expm)
 
 _AMT_RAMP = slice(17, 19)
 _ROLL_TORQUE = TORQUE_INPUT.stop - 1
@@ -33,47 +30,47 @@ class Discretiser:
         self.amt_end = self._exponential[:, _AMT_RAMP]  # (12, 2)
         self.torque = self._exponential[:, TORQUE_INPUT]  # (12, 3)
 
-        gains, inertia = table.gains, np.linalg.eigvalsh(table.craft.inertia)[0]
-        self._loop_reach = table.step * (  # bounds the PID loop's eigenvalues
-            max(gains.derivative) / inertia
-            + (max(gains.proportional) / inertia) ** (1 / 2)
-            + (max(gains.integral) / inertia) ** (1 / 3)
-        )
+        # Bounds on the eigenvalues, times the step: the PID's own part, and what spin adds.
+        gains, inertia = table.gains, np.linalg.eigvalsh(table.craft.inertia)
+        stiffness, creep = max(gains.proportional) / inertia[0], max(gains.integral) / inertia[0]
+        self._loop_reach = table.step * float(stiffness ** (1 / 2) + creep ** (1 / 3))
+        self._spin_weights = np.repeat([1.0, inertia[-1]], 3)
+        self._reach = 0.0
+        self._expm = Exponential(_AMT_RAMP.stop)
+
         self._orders = np.arange(1.0, _TERMS + 1)
         self._factorials = np.array([float(factorial(k)) for k in range(1, _TERMS + 1)])[:, None]
         self._series = np.zeros((_TERMS, STATES))
-        self._series_holds: bool | None = None
+        self._is_expanded = False
 
     def discretise(self, jacobian: Array) -> None:
         np.multiply(jacobian, self._step_s, out=self._augmented[:STATES, : TORQUE_INPUT.stop])
-        self._exponential[:] = expm(self._augmented)[:STATES]
+        spin = np.abs(self._augmented[RATES, RATES.start : MOMENTUM.stop]).dot(self._spin_weights)
+        self._reach = self._loop_reach + max(spin.tolist())
+        self._exponential[:] = self._expm(self._augmented, self._reach)[:STATES]
         np.subtract(self._exponential[:, AMT_INPUT], self.amt_end, out=self.amt_start)
-        self._series_holds = None
+        self._is_expanded = False
 
     def pulse_effect(self, duty: float) -> Array:
         """(12,) The effect of a unit roll torque with the duty's sign, for a step's first |duty|.
 
         That is the whole step's effect, less that of the torque-free rest.
         """
-        whole, rest = self.torque[:, 2], 1.0 - abs(duty)
-        if rest <= 0.0:
-            effect = whole.copy()
-        elif self._series_holds or (self._series_holds is None and self._expand()):
-            effect = whole - np.dot(rest**self._orders, self._series)
-        else:
-            effect = whole - expm(self._augmented * rest)[:STATES, _ROLL_TORQUE]
-        return effect if duty > 0 else -effect
+        effect, rest = self.torque[:, 2], 1.0 - abs(duty)
+        if rest > 0 and self._reach < _SERIES_REACH:
+            effect = effect - (rest**self._orders).dot(self._expanded())
+        elif rest > 0:
+            effect = effect - self._expm(self._augmented * rest, self._reach)[:STATES, _ROLL_TORQUE]
+        return +effect if duty > 0 else -effect
 
-    def _expand(self) -> bool:
-        """Write the effect of a held torque as a power series in time, if it converges well."""
-        power = self._augmented[:STATES, :STATES].T
-        self._series_holds = bool(
-            max(self._loop_reach, np.abs(power[RATES, RATES]).sum(axis=0).max()) < _SERIES_REACH
-        )
-        self._series[0] = self._augmented[:STATES, _ROLL_TORQUE]
-        known = 1
-        while known < _TERMS:
-            np.dot(self._series[:known], power, out=self._series[known : 2 * known])
-            power, known = power @ power, 2 * known
-        self._series /= self._factorials
-        return self._series_holds
+    def _expanded(self) -> Array:
+        """The effect of a held roll torque as a power series in time, worked out once a step."""
+        if not self._is_expanded:
+            power, known = self._augmented[:STATES, :STATES].T, 1
+            self._series[0] = self._augmented[:STATES, _ROLL_TORQUE]
+            while known < _TERMS:
+                np.dot(self._series[:known], power, out=self._series[known : 2 * known])
+                power, known = power @ power, 2 * known
+            self._series /= self._factorials
+            self._is_expanded = True
+        return self._series

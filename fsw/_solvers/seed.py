@@ -48,7 +48,7 @@ class Seeder:
         side = np.sign(solution.dual)
         side[:size][is_pinned] = 0.0
         side[np.isinf(np.where(side > 0, qp.upper, qp.lower))] = 0.0
-        for rounds in range(1, max_rounds + 1):  # noqa: B007
+        for rounds in range(1, max_rounds + 1):
             active = side.nonzero()[0]
             signs = side[active]
             bounds = np.where(signs > 0, qp.upper[active], qp.lower[active])

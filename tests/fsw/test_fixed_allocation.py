@@ -43,7 +43,7 @@ def test_one_setup_ever_and_one_matrix_update_a_step(calls, controller, solves):
 
 @pytest.mark.parametrize("solver", ["osqp", "daqp"])
 def test_the_last_solution_saves_iterations(solver):
-    states = recorded_observations(fly("mpc1", 4000, initial__wheel_momentum_nms=[0, 0, 0.2]))
+    states = recorded_observations(fly("mpc1", 15_000))
     warm, cold = manager(controller__solver=solver), manager(controller__solver=solver)
     saved = 0
     for state in states:

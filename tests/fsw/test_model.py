@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 
 from fsw import Observation
 from fsw._craft import CraftModel
@@ -18,10 +19,10 @@ STATE = np.array([0.02, -0.01, 0.03, 2e-3, -3e-3, 1e-3, 0.3, -0.5, 0.4, 1.0, -2.
 AMT, TORQUE = np.array([0.2, -0.15]), np.array([8e-4, -5e-4, 2e-5])
 
 
-def jacobian_of(given):
+def jacobian_of(given, state=STATE):
     craft = CraftModel(given)
     forecast = Forecast(given, craft)
-    forecast.update(Observation(0.0, STATE, AMT, TORQUE))
+    forecast.update(Observation(0.0, state, AMT, TORQUE))
     return Lineariser(given, craft).linearise(forecast)
 
 
@@ -65,6 +66,19 @@ def test_the_discretisation_matches_integration():
         jacobian, STATE, lambda t: [*(AMT + (target - AMT) * t / 100), *TORQUE], 0, 100
     )
     assert ours == pytest.approx(theirs, rel=1e-8)
+
+
+@pytest.mark.parametrize("spin", [0, 1, 300])
+@pytest.mark.parametrize("gains", [(0.4, 140, 1e-3), (50, 2000, 0.1), (1e-4, 1e-2, 0)])
+def test_the_exponential_is_scipys_for_any_gains_and_spin(gains, spin):
+    keys = dict(zip(("kp_nm_rad", "kd_nms_rad", "ki_nm_rad_s"), gains, strict=True))
+    given = table(attitude_control=keys)
+    jacobian, model = jacobian_of(given, STATE * np.repeat([1, spin, 1, 1], 3)), Discretiser(given)
+    model.discretise(jacobian)
+    theirs = expm(100 * np.vstack([jacobian, np.zeros((5, 17))]))[:12]
+    scale = np.abs(theirs).max(axis=0)
+    ours = np.hstack([model.transition, model.amt_start + model.amt_end, model.torque])
+    assert ours / scale == pytest.approx(theirs / scale, abs=1e-9)
 
 
 @pytest.mark.parametrize("damping", [140, 2000], ids=["series", "stiff"])

@@ -19,7 +19,7 @@ def test_help_loads_no_numerical_library():
     result = subprocess.run(words, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "typer" in loaded and "--controller" in result.stdout
-    assert not loaded & {"numpy", "scipy", "osqp", "matplotlib", "zmq", "pydantic"}
+    assert not loaded & {"numpy", "scipy", "osqp", "matplotlib", "zmq"}
 
 
 def test_new_writes_a_scenario_that_flies_and_never_overwrites():

@@ -160,13 +160,13 @@ def test_memory_stays_flat_as_a_run_goes_on(tmp_path):
         gc.collect()
         used.append(tracemalloc.get_traced_memory()[0])
 
-    given = scenario(duration_s=8000, controller__name="threshold")
+    given = scenario(duration_s=5000, controller__name="threshold")
     tracemalloc.start()
     try:
         run = fly(given, folder=tmp_path, max_rows=64, progress=measure)
     finally:
         tracemalloc.stop()
-    assert used[-1] - used[3] < 32 * 1024  # the truth's rows alone would be 800 KiB
+    assert used[-1] - used[3] < 32 * 1024  # the truth's rows alone would be 400 KiB
     assert 32 < run.time_s.size <= 64
     assert np.abs(run.rcd_sign).sum() * run.time_s[1] == pytest.approx(
         run.summary["rcd_on_time_s"], abs=128

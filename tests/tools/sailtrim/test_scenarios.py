@@ -41,6 +41,8 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(encoding, newline):
         ("controller.horizon=2.5", "controller.horizon: must be a valid integer"),
         ("controller=3", "controller: must be a table"),
         ("duration_s=1e9", "duration_s: must be less than"),
+        ("attitude_control.period_s=200", "period_s: must be less than or equal to 100"),
+        ("spacecraft.bus_offset_m=-1e300", "must be within the limit of 1e+09"),
         ("duration_s=0", "duration_s: must be greater than 0"),
         ("duration_s=true", "duration_s: must be a valid number"),
         ("initial.attitude_deg=[1,2]", "initial.attitude_deg: has length 2"),

@@ -158,7 +158,11 @@ def _complaint(error: ErrorDetails) -> str:
         bound = f"at least {limits['min_length']}" if kind == "too_short" else ""
         bound = bound or f"at most {limits['max_length']}"
         return f"{key}: has length {limits['actual_length']}, but needs {bound} entries"
-    cause = "must be a table" if kind in ("model_type", "dict_type") else error["msg"]
+    cause = (
+        "must be a table"
+        if kind in ("model_type", "dict_type")
+        else error["msg"].removeprefix("Value error, ")
+    )
     hint = ""
     if kind == "literal_error" and isinstance(given, str):
         hint = suggestion(given, re.findall(r"'([^']+)'", limits["expected"]))

@@ -2,13 +2,19 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 _LARGEST = 1e9
 
 
 def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _moderate(value: float) -> float:
+    if abs(value) > _LARGEST:
+        raise ValueError(f"must be within the limit of {_LARGEST:g}")
+    return value
 
 
 def _repeated(count: int) -> BeforeValidator:
@@ -19,10 +25,12 @@ def _length(count: int) -> Any:
     return Field(min_length=count, max_length=count)
 
 
+_MODERATE = AfterValidator(_moderate)  # not a Field, which would hide a key's own limits
+
 Whole = Annotated[int, BeforeValidator(_whole)]
-Number = Annotated[float, Field(ge=-_LARGEST, le=_LARGEST)]
-Unsigned = Annotated[float, Field(ge=0, le=_LARGEST)]
-Positive = Annotated[float, Field(gt=0, le=_LARGEST)]
+Number = Annotated[float, _MODERATE]
+Unsigned = Annotated[float, Field(ge=0), _MODERATE]
+Positive = Annotated[float, Field(gt=0), _MODERATE]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Weight = Annotated[float, Field(ge=0, le=1e24)]
 PositiveWeight = Annotated[float, Field(gt=0, le=1e24)]
