@@ -69,4 +69,4 @@ def _place_members(kind: type[Message], wheels: int) -> list[Member]:
     return members
 
 
-layout_of: Callable[[type[Message], int], Layout] = cache(Layout)
+layout_of: Callable[..., Layout] = cache(Layout)

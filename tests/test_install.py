@@ -35,7 +35,7 @@ def test_it_runs_once_installed(route, tmp_path):
             call(*git, *words, cwd=source)
         package = f"git+{source.as_uri()}"
 
-    # A fresh environment that borrows the dependencies, but not the editable install, from this one.
+    # A fresh environment that borrows this one's dependencies, but not its editable install.
     venv.create("env")
     (site,) = Path("env").glob("lib/*/site-packages")
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))

@@ -42,6 +42,7 @@ class Condenser:
         self.response = Response(table, layout)
         self.qp = qp = constant_qp(table, layout, weights)
         self._duty_bounds = duty_bounds(layout)
+        self._duty_and_share_bounds = qp.bounds[:, layout.duty.start : layout.shares.stop]
 
         self._range = np.array(table.craft.amt_range)
         self._start = np.zeros(2)  # the AMT now, over its range
@@ -147,8 +148,7 @@ class Condenser:
 
     def free_duties(self, count: int) -> None:
         """Free the first `count` duties, at N / count times their weight, and pin the rest to 0."""
-        layout = self._layout
-        self.qp.bounds[:, layout.duty.start : layout.shares.stop] = self._duty_bounds[count]
+        self._duty_and_share_bounds[:] = self._duty_bounds[count]
 
     def write_vectors(self) -> None:
         """Write the linear term and the row bounds that follow from the free response."""

@@ -10,7 +10,9 @@ import numpy as np
 from fsw._solvers.qp import Outcome, Qp, Solution
 
 _NEAREST_SHARE = 0.2  # of the rows that are not bounds on a variable
-_AT_LOWER, _EQUALITY = 3, 5  # flags of a row; 0 is inactive, and 1 is at its upper bound
+# DAQP's flags, by the sign of a row's multiplier: inactive, at its upper bound, at its lower.
+_SENSE_BY_SIGN = np.array([0, 1, 3], dtype=np.intc)
+_EQUALITY = 5
 _OUTCOMES = {1: Outcome.SOLVED, -1: Outcome.INFEASIBLE, -4: Outcome.OUT_OF_BUDGET}
 
 
@@ -48,18 +50,18 @@ class _Model:
             self._sense,
         )
         qp.bounds.take(self.rows, 1, self._bounds, "clip")
-        dual = solution.dual.take(self.rows)
-        # A row starts active where it was, unless that bound is gone.
-        sense[:] = (dual > 0) & (upper < np.inf)
-        sense[(dual < 0) & (lower > -np.inf)] = _AT_LOWER
-        sense[lower == upper] = _EQUALITY
+        _SENSE_BY_SIGN.take(np.sign(solution.dual.take(self.rows)).astype(np.intp), out=sense)
+        is_pinned = lower == upper
+        sense[is_pinned] = _EQUALITY
         model.settings = {"iter_limit": max_iterations + 1}
         flag = model.update(f=qp.gradient, bupper=upper, blower=lower, sense=sense)
         if flag < 0:
             return _OUTCOMES.get(flag, Outcome.FAILED), 0
         solution.x[:], _, flag, info = model.solve()
-        solution.dual[:] = 0.0
-        solution.dual[self.rows] = info["lam"]
+        multipliers = info["lam"]
+        multipliers[is_pinned] = 0.0  # a pin that is let go has no bound left to start at
+        solution.dual.fill(0.0)
+        solution.dual[self.rows] = multipliers
         return _OUTCOMES.get(flag, Outcome.FAILED), info["iterations"]
 
 
@@ -71,7 +73,7 @@ class DaqpSolver:
 
     def update_matrices(self, start: Solution) -> None:
         qp, size, chosen = self._qp, start.x.size, self._near.rows
-        values = qp.rows[size:].dot(start.x)
+        values = qp.general_rows.dot(start.x)
         margin = np.minimum(qp.upper[size:] - values, values - qp.lower[size:])
         chosen[size:] = size + margin.argsort(kind="stable")[: chosen.size - size]
         self._model = self._near

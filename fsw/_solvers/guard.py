@@ -18,6 +18,7 @@ class GuardedSolver:
         self._matrices_are_sound = False
         self._budget = 0
         self._values = np.zeros_like(qp.lower)
+        self._variable_values, self._general_values = np.split(self._values, [qp.gradient.size])
         self._scratch = np.zeros_like(qp.lower)
         self.iterations = 0  # spent in this step
         self.fails = False  # an injected fault
@@ -26,7 +27,7 @@ class GuardedSolver:
         """Hand over the step's matrices. One NaN in a solver would spoil every later solve."""
         qp = self._qp
         self._budget, self.iterations = budget, 0
-        size = np.vdot(qp.hessian, qp.hessian) + np.vdot(qp.rows, qp.rows)
+        size = np.vdot(qp.hessian, qp.hessian) + np.vdot(qp.general_rows, qp.general_rows)
         self._matrices_are_sound = bool(size < _LARGEST)
         if self._matrices_are_sound:
             self._solver.update_matrices(start)
@@ -54,7 +55,8 @@ class GuardedSolver:
             self.iterations = min(self.iterations + iterations, limit)
             if outcome is not Outcome.SOLVED:
                 return outcome
-            qp.rows.dot(solution.x, out=values)
+            self._variable_values[:] = solution.x
+            qp.general_rows.dot(solution.x, out=self._general_values)
             np.minimum(np.maximum(values, qp.lower, out=scratch), qp.upper, out=scratch)
             scratch -= values
             violation = sqrt(scratch.dot(scratch))

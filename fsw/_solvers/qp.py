@@ -32,6 +32,7 @@ class Qp:
         self.hessian = np.eye(size)
         self.gradient = np.zeros(size)
         self.rows = np.eye(count, size)
+        self.general_rows = self.rows[size:]
         self.bounds = np.array([[np.inf], [-np.inf]]).repeat(count, axis=1)
         self.upper, self.lower = self.bounds
 

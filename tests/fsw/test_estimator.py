@@ -42,7 +42,7 @@ def test_it_follows_a_step_and_a_drift_and_finds_the_gyro_bias():
 
 
 def test_its_stated_uncertainty_is_its_real_one_over_seeds():
-    """Under a disturbance that wanders as the filter expects, errors over sigmas are chi-squared."""
+    """If the disturbance wanders as the filter expects, errors over sigmas are chi-squared."""
     walk, squares = np.array(resolved(scenario("cruise")).estimator.torque_walk_nm_sqrt_s), []
     for seed in range(16):
         steps = np.random.default_rng(seed).standard_normal((301, 3)) * walk * np.sqrt(10)

@@ -35,7 +35,7 @@ def test_osqp_finds_the_references_without_its_seed_too(monkeypatch):
 
 
 def uncondensed(jacobian, observation, n, attitude_limit, pulses):
-    """The paper's problem with its own numbers. Variables by node: 12 states, AMT, duty; then slacks."""
+    """The paper's problem and numbers. Variables by node: 12 states, AMT, duty; then slacks."""
     rcd, size = 6.525e-5, 15 * (n + 1) + 3
     augmented = np.zeros((19, 19))
     augmented[:12, :17], augmented[12:14, 17:] = jacobian, np.eye(2) / 100

@@ -39,7 +39,7 @@ class BareDaqp:
             condenser.condense(model, forecast)
             problems, rows = (
                 self._problems.setdefault(observation.time_s, []),
-                qp.rows[size:].copy(),
+                qp.general_rows.copy(),
             )
             for free in range(n, 0 if table.controller == "mpc2" else n - 1, -1):
                 if free < n:

@@ -1,16 +1,21 @@
 """Whole commands, as processes: against Basilisk, by duration, and by the number of workers."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 from benchmarks.markdown import print_table
 
 _ROUNDS = 5
+# A child's peak memory starts at its parent's size, so a small process stands in between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 _SAILTRIM = (sys.executable, "-m", "sailtrim")
 _RUN = (*_SAILTRIM, "run", "paper", "--controller", "mpc1", "--no-figures", "--out", "{out}")
 _BASILISK = (sys.executable, "-c", "from benchmarks.basilisk_runs import fly_paper; fly_paper()")
@@ -19,20 +24,10 @@ _BASILISK = (sys.executable, "-c", "from benchmarks.basilisk_runs import fly_pap
 def measure(*command: str) -> tuple[float, float]:
     """Wall-clock time [s] and peak resident memory [MiB]. "{out}" stands for a scratch folder."""
     with TemporaryDirectory() as scratch:
-        start = perf_counter()
-        process = subprocess.Popen(
-            [scratch if word == "{out}" else word for word in command],
-            cwd=Path(__file__).parents[1],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise SystemExit(f"{' '.join(command)} exited with {process.returncode}")
-        return perf_counter() - start, usage.ru_maxrss / (
-            2**20 if sys.platform == "darwin" else 2**10
-        )
+        words = [scratch if word == "{out}" else word for word in command]
+        launcher = (sys.executable, "-c", _LAUNCHER, *words)
+        seconds, peak = subprocess.check_output(launcher, cwd=Path(__file__).parents[1]).split()
+    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def compare_loops() -> None:

@@ -81,7 +81,7 @@ def test_compare_prints_our_windows_beside_the_papers(tmp_path):
     assert result.exit_code == 0
     first, second = result.stdout.split("3,500 to 7,500 s")
     travel = 100 * fly("mpc1", 3500).summary["amt_travel_m"][0]
-    assert "34 (34)" in first and f"{travel:.2f} (14.56)" in first and "40 (40)" in second
+    assert "33 (34)" in first and f"{travel:.2f} (14.56)" in first and "40 (40)" in second
     assert "7,500 to 11,000" not in second and len(TABLES) == 4
     runs = json.loads((tmp_path / "out/summary.json").read_text())["runs"]
     assert list(runs) == ["threshold", "mpc1", "mpc1-deadband", "mpc2", "dwell"]

@@ -10,7 +10,10 @@ from support import cli, start, wait_until
 
 pytestmark = pytest.mark.requirement("R9")
 
-FAULTS = "faults=[{kind='packet_loss',start_s=200,probability=0.2},{kind='restart',start_s=420,duration_s=9}]"
+FAULTS = (
+    "faults=[{kind='packet_loss',start_s=200,probability=0.2},"
+    "{kind='restart',start_s=420,duration_s=9}]"
+)
 RUN = ("slew", "--duration", 900, "--set", FAULTS, "--no-figures", "--json")
 
 
