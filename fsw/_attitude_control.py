@@ -20,6 +20,7 @@ class AttitudeControl:
         self._tick_s = table.tick
         self._craft = craft
         self._guidance = Guidance(table.slews)
+        self._has_slews = bool(table.slews)
         self._limits = [wheel.torque_limit for wheel in table.wheels]
         self._capacities = [wheel.capacity for wheel in table.wheels]
         self._null_gain = (len(table.wheels) > 3) / (_NULL_DECAY_STEPS * table.step)  # [1/s]
@@ -35,7 +36,10 @@ class AttitudeControl:
     ) -> Vector:
         """[N m] The rate of change of each wheel's momentum, to hold for a tick."""
         dt, gains = self._tick_s, self._gains
-        target, target_rate = self._guidance.at(time)
+        target = target_rate = next_rate = ZERO
+        if self._has_slews:
+            target, target_rate = self._guidance.at(time)
+            next_rate = self._guidance.at(time + dt)[1]
         angle_rates = euler_rates(attitude, rate)
         if target is ZERO and target_rate is ZERO:
             error, rate_error = attitude, angle_rates
@@ -54,7 +58,6 @@ class AttitudeControl:
             p2 * error[1] + d2 * rate_error[1] + i2 * e2,
             p3 * error[2] + d3 * rate_error[2] + i3 * e3,
         )
-        next_rate = self._guidance.at(time + dt)[1]
         if next_rate is not target_rate:
             speeding_up = times(self._craft.inertia(amt), add(next_rate, target_rate, -1.0))
             torque = add(torque, speeding_up, -1.0 / dt)

@@ -60,7 +60,8 @@ class CraftModel:
     def body_momentum(self, wheel_momentum: Sequence[float]) -> Vector:
         """[N m s] All wheels together, in the body frame."""
         x = y = z = 0.0
-        for held, (a, b, c) in zip(wheel_momentum, self._axes, strict=True):
+        for index, (a, b, c) in enumerate(self._axes):
+            held = wheel_momentum[index]
             x, y, z = x + held * a, y + held * b, z + held * c
         return x, y, z
 

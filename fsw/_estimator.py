@@ -15,7 +15,7 @@ from interfaces.messages import Estimate, Sensors, Vector
 from interfaces.table import ParameterTable
 
 _BIAS_MEMORY = 2000.0  # [s] the time over which the gyro bias is averaged
-_SETTLED = 1e-6  # relative change of the variances in a tick, below which the gains are held
+_SETTLED = 1e-5  # relative change of the variances in a tick, below which the gains are held
 _LOST_ANGLE = 0.1  # [rad] after a surprise this large, the filter starts afresh
 
 

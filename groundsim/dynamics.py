@@ -13,6 +13,7 @@ from groundsim.rotations import quaternion_of
 from interfaces.messages import Vector
 
 _MAX_TURN = 0.05  # [rad] in one Runge-Kutta step
+_SLOW_TURN = 1e-5  # [rad] in a step; below it, second order is as good as fourth
 _MAX_SUBSTEPS = 400
 
 
@@ -47,7 +48,7 @@ class Dynamics:
         x, y, z = self.rate
         turn = sqrt(x * x + y * y + z * z) * seconds
         if turn <= _MAX_TURN:
-            self._runge_kutta(seconds, wheels, amt, force, torque)
+            self._runge_kutta(seconds, wheels, amt, force, torque, turn < _SLOW_TURN)
             return
         if not turn <= _MAX_TURN * _MAX_SUBSTEPS:
             raise DivergedError(f"the craft tumbles at {turn / seconds:.3g} rad/s")
@@ -75,7 +76,13 @@ class Dynamics:
         return k * p, k * (a * c - e * e), k * (a * b - d * d), k * q, k * r, k * (d * e - a * f)
 
     def _runge_kutta(
-        self, dt: float, wheels: Vector, amt: Vector, force: Vector, torque: Vector
+        self,
+        dt: float,
+        wheels: Vector,
+        amt: Vector,
+        force: Vector,
+        torque: Vector,
+        is_slow: bool = False,
     ) -> None:
         body = self._body
         (x0, y0), (x1, y1), z = self._amt, amt, body.bus_offset
@@ -99,12 +106,18 @@ class Dynamics:
         a0, b0, c0, d0 = a, b, c, d = qa, qb, qc, qd = self.quaternion
         u0, v0, w0 = u, v, w = h1, h2, h3 = self.momentum
         half, third, sixth = dt / 2, dt / 3, dt / 6
-        for (i11, i22, i33, i12, i13, i23), at, weight, reach in (
-            (first, 0.0, sixth, half),
-            (middle, 0.5, third, half),
-            (middle, 0.5, third, dt),
-            (last, 1.0, sixth, 0.0),
-        ):
+        # Each stage's inverse inertia, time, weight, and how far its slope carries to the next.
+        stages: tuple[tuple[Vector, float, float, float], ...] = (
+            ((first, 0.0, 0.0, half), (middle, 0.5, dt, 0.0))
+            if is_slow
+            else (
+                (first, 0.0, sixth, half),
+                (middle, 0.5, third, half),
+                (middle, 0.5, third, dt),
+                (last, 1.0, sixth, 0.0),
+            )
+        )
+        for (i11, i22, i33, i12, i13, i23), at, weight, reach in stages:
             e1, e2, e3 = u - m1 - at * dm1, v - m2 - at * dm2, w - m3 - at * dm3
             p = i11 * e1 + i12 * e2 + i13 * e3
             q = i12 * e1 + i22 * e2 + i23 * e3
@@ -116,11 +129,10 @@ class Dynamics:
             db = 0.5 * (a * p + c * r - d * q)
             dc = 0.5 * (a * q + d * p - b * r)
             dd = 0.5 * (a * r + b * q - c * p)
-            h1, h2, h3 = h1 + weight * du, h2 + weight * dv, h3 + weight * dw
-            qa += weight * da
-            qb += weight * db
-            qc += weight * dc
-            qd += weight * dd
+            if weight:
+                h1, h2, h3 = h1 + weight * du, h2 + weight * dv, h3 + weight * dw
+                qa, qb = qa + weight * da, qb + weight * db
+                qc, qd = qc + weight * dc, qd + weight * dd
             if reach:
                 u, v, w = u0 + reach * du, v0 + reach * dv, w0 + reach * dw
                 a, b = a0 + reach * da, b0 + reach * db
@@ -129,6 +141,7 @@ class Dynamics:
         norm = sqrt(qa * qa + qb * qb + qc * qc + qd * qd)
         self.quaternion = (qa / norm, qb / norm, qc / norm, qd / norm)
         self.momentum = (h1, h2, h3)
+        i11, i22, i33, i12, i13, i23 = last
         e1, e2, e3 = h1 - m1 - dm1, h2 - m2 - dm2, h3 - m3 - dm3
         self.rate = (
             i11 * e1 + i12 * e2 + i13 * e3,

@@ -122,9 +122,10 @@ class Simulator:
         self._observer.messages.append(self.truth)
 
     def _exchange(self, outgoing: list[Message]) -> None:
-        observe = self._observer.messages.append
-        self._observer.messages += outgoing
-        sent = list(map(self._codec.encode, outgoing))
+        observe, sent = self._observer.messages.append, []
+        for message in outgoing:
+            sent.append(self._codec.encode(message))
+            observe(message)
         received = self._bus.exchange(sent)
         self._observer.traffic(sent, received)
         for packet in received:

@@ -1,6 +1,5 @@
 """The bytes and columns of a message, derived from its definition."""
 
-import struct
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cache
@@ -32,7 +31,7 @@ class Layout:
     """A message type on a craft with a given number of wheels.
 
     Integers are 32 bits, signed; other numbers are doubles; all big-endian.
-    A message's vectors stand together. A text field comes last, and takes the rest of the packet.
+    A text field comes last, and takes the rest of the packet.
     """
 
     def __init__(self, kind: type[Message], wheels: int) -> None:
@@ -40,20 +39,17 @@ class Layout:
         self.members = _place_members(kind, wheels)
         self.has_text = self.members[-1].kind is str
         numeric = self.members[:-1] if self.has_text else self.members
-        codes = "".join(("i" if m.is_integer else "d") * len(m.columns) for m in numeric)
-        self.numbers = struct.Struct(">" + codes)
+        self.codes = "".join(("i" if m.is_integer else "d") * len(m.columns) for m in numeric)
         self.columns = [column for member in self.members for column in member.columns]
         self.enums = [(i, member.kind) for i, member in enumerate(self.members) if member.is_enum]
-        vectors = [i for i, member in enumerate(numeric) if isinstance(member.place, slice)]
-        self._first, self._end = (vectors[0], vectors[-1] + 1) if vectors else (0, 0)
+        # Flat values to fields, and back. Both run several times a tick, so the way back is
+        # compiled, as a dataclass's methods are; only field numbers go into its source.
+        is_vector = [isinstance(member.place, slice) for member in self.members]
         self.group: Callable[[tuple[Any, ...]], tuple[Any, ...]] = (
-            itemgetter(*(member.place for member in numeric)) if vectors else tuple
+            itemgetter(*(member.place for member in numeric)) if any(is_vector) else tuple
         )
-
-    def flatten(self, message: tuple[Any, ...]) -> tuple[Any, ...]:
-        """A value for each column."""
-        first, end = self._first, self._end
-        return sum(message[first:end], message[:first]) + message[end:] if end else message
+        parts = "".join(f"{'*' * spread}m[{index}], " for index, spread in enumerate(is_vector))
+        self.flatten: Callable[[Message], tuple[Any, ...]] = eval(f"lambda m: ({parts})", {})
 
 
 def _place_members(kind: type[Message], wheels: int) -> list[Member]:

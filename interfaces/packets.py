@@ -48,63 +48,82 @@ def packet_id(kind: type[Message]) -> int:
     return (_TELECOMMAND if kind in COMMANDS else 0) | _SECONDARY_HEADER | APIDS[kind]
 
 
+class _Form:
+    """One message type's packets. Header and numbers pack in one go: this runs every tick."""
+
+    __slots__ = ("count", "identifier", "is_plain", "layout", "length", "size", "struct")
+
+    def __init__(self, kind: type[Message], wheels: int, count: int) -> None:
+        self.identifier, self.layout, self.count = packet_id(kind), layout_of(kind, wheels), count
+        self.struct = struct.Struct(_HEADER.format + self.layout.codes)
+        self.size = self.struct.size + CRC_BYTES  # without any text
+        self.length = self.size - HEADER_BYTES - 1  # as the header states it
+        self.is_plain = not (self.layout.has_text or self.layout.enums)
+
+
 class Codec:
     """Packs and unpacks the messages of a craft, counting what it packs by type."""
 
     def __init__(self, wheels: int) -> None:
+        self._by_kind: dict[type[Message], _Form] = {}
         self.set_wheels(wheels)
-        self._sequence = dict.fromkeys(APIDS, 0)
 
     def set_wheels(self, wheels: int) -> None:
         """Fix the length of per-wheel fields."""
-        self._by_kind = {kind: (packet_id(kind), layout_of(kind, wheels)) for kind in APIDS}
-        self._by_id = dict(self._by_kind.values())
+        counts = {kind: form.count for kind, form in self._by_kind.items()}
+        self._by_kind = {kind: _Form(kind, wheels, counts.get(kind, 0)) for kind in APIDS}
+        self._by_id = {form.identifier: form for form in self._by_kind.values()}
 
     def encode(self, message: Message) -> bytes:
         """The message as the next packet of its type."""
-        kind = type(message)
-        identifier, layout = self._by_kind[kind]
-        values = layout.flatten(message)
-        if layout.has_text:
-            data = layout.numbers.pack(*values[:-1]) + str(values[-1]).encode(errors="replace")
+        form = self._by_kind[type(message)]
+        values, sequence = form.layout.flatten(message), _UNSEGMENTED | form.count
+        form.count = (form.count + 1) % SEQUENCE_MODULUS
+        if form.layout.has_text:
+            text = str(values[-1]).encode(errors="replace")
+            length = form.length + len(text)
+            packet = form.struct.pack(form.identifier, sequence, length, *values[:-1]) + text
         else:
-            data = layout.numbers.pack(*values)
-        count = self._sequence[kind]
-        self._sequence[kind] = (count + 1) % SEQUENCE_MODULUS
-        packet = _HEADER.pack(identifier, _UNSEGMENTED | count, len(data) + CRC_BYTES - 1) + data
+            packet = form.struct.pack(form.identifier, sequence, form.length, *values)
         return packet + crc_hqx(packet, _CRC_START).to_bytes(CRC_BYTES)
 
     def decode(self, packet: bytes) -> tuple[Message, int]:
         """The message and its sequence count. Raises only PacketError, whatever the bytes."""
         size = len(packet)
-        if size < HEADER_BYTES:
-            raise PacketError(Rejection.TRUNCATED, f"{size} bytes hold no header")
-        identifier, sequence, length = _HEADER.unpack_from(packet)
-        promised = HEADER_BYTES + length + 1
-        if size != promised:
-            reason = Rejection.TRUNCATED if size < promised else Rejection.CORRUPT
-            raise PacketError(reason, f"{size} bytes where the header says {promised}")
-        layout = self._by_id.get(identifier)
-        if layout is None:
-            raise PacketError(Rejection.UNKNOWN, f"packet identifier {identifier:#06x}")
-        if crc_hqx(packet, _CRC_START) or sequence < _UNSEGMENTED:
-            raise PacketError(Rejection.CORRUPT, f"{layout.kind.__name__}: bad CRC or segmented")
-        end = HEADER_BYTES + layout.numbers.size
-        spare = size - CRC_BYTES - end
-        if spare < 0 or (spare and not layout.has_text):
-            reason = Rejection.TRUNCATED if spare < 0 else Rejection.CORRUPT
-            raise PacketError(reason, f"{layout.kind.__name__} of {size} bytes, not {size - spare}")
-        values = layout.numbers.unpack_from(packet, HEADER_BYTES)
+        form = self._by_id.get(packet[0] << 8 | packet[1]) if size >= HEADER_BYTES else None
+        if form is None or not (size == form.size or (size > form.size and form.layout.has_text)):
+            raise _misfit(packet, form)
+        unpacked, layout = form.struct.unpack_from(packet), form.layout
+        sequence, values = unpacked[1] - _UNSEGMENTED, unpacked[3:]
+        if unpacked[2] != size - HEADER_BYTES - 1 or sequence < 0 or crc_hqx(packet, _CRC_START):
+            raise _misfit(packet, form)
         if not isfinite(sum(values)) and not all(map(isfinite, values)):
             raise PacketError(Rejection.NON_FINITE, f"{layout.kind.__name__} of tick {values[0]}")
         fields: Any = layout.group(values)
-        if layout.has_text or layout.enums:
+        if not form.is_plain:
             fields = list(fields)
             try:
                 if layout.has_text:
-                    fields.append(packet[end:-CRC_BYTES].decode())
+                    fields.append(packet[form.struct.size : -CRC_BYTES].decode())
                 for index, enum in layout.enums:
                     fields[index] = enum(fields[index])
             except ValueError as error:
                 raise PacketError(Rejection.CORRUPT, f"{layout.kind.__name__}: {error}") from None
-        return tuple.__new__(layout.kind, fields), sequence - _UNSEGMENTED
+        return tuple.__new__(layout.kind, fields), sequence
+
+
+def _misfit(packet: bytes, form: _Form | None) -> PacketError:
+    """Why a packet's framing is wrong."""
+    size = len(packet)
+    if size < HEADER_BYTES:
+        return PacketError(Rejection.TRUNCATED, f"{size} bytes hold no header")
+    identifier, _, length = _HEADER.unpack_from(packet)
+    expected = HEADER_BYTES + length + 1
+    if size == expected:
+        if form is None:
+            return PacketError(Rejection.UNKNOWN, f"packet identifier {identifier:#06x}")
+        expected = max(size, form.size) if form.layout.has_text else form.size
+    if size == expected:
+        return PacketError(Rejection.CORRUPT, f"bad CRC or flags, identifier {identifier:#06x}")
+    reason = Rejection.TRUNCATED if size < expected else Rejection.CORRUPT
+    return PacketError(reason, f"{size} bytes where {expected} are due")

@@ -68,4 +68,6 @@ def _csv_rows(batch: Batch) -> bytes:
         return text.encode(errors="replace")
     # orjson writes each number in the fewest digits that read back exactly, and far faster.
     table = orjson.dumps(batch.rows, default=float)
-    return table[2:-2].replace(b"],[", b"\n").replace(b"null", b"nan") + b"\n"
+    if b"n" in table:
+        table = table.replace(b"null", b"nan")
+    return table[2:-2].replace(b"],[", b"\n") + b"\n"
