@@ -1,6 +1,6 @@
 """The wheel PID, with feedforward along slews."""
 
-from math import remainder, tau
+from math import isnan, remainder, tau
 from typing import Self
 
 from fsw._craft import CraftModel
@@ -71,7 +71,7 @@ class AttitudeControl:
         for index, limit in enumerate(self._limits):
             wanted, held = torques[index], wheels[index]
             if not -limit <= wanted <= limit:
-                torques[index] = clip(wanted, limit)
+                torques[index] = 0.0 if isnan(wanted) else clip(wanted, limit)
                 self._pending = ZERO  # no wind-up while a wheel cannot deliver
             elif wanted * held > 0 and abs(abs(held) / self._capacities[index] - 1) < 1e-4:
                 self._pending = ZERO

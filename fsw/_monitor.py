@@ -8,7 +8,7 @@ from interfaces.table import ParameterTable
 
 _FASTEST = 100.0  # [rad/s]
 _FULLEST = 1e6  # times a wheel's capacity: a scenario may leave that limit unenforced
-_FARTHEST = 2.0  # times the AMT's range
+_FARTHEST = 100.0  # times the AMT's range: a new table may narrow that
 _AMT_TOLERANCE = 0.1  # of the longest move in a step
 
 

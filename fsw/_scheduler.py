@@ -8,11 +8,11 @@ from dataclasses import dataclass
 class Task:
     run: Callable[[int], None]
     period: int  # [ticks]
-    due: int  # [tick] the first run
+    due: int  # [tick] the next run
 
 
 class Scheduler:
-    """Tasks run at multiples of their period. One whose tick was missed runs once, late."""
+    """A task whose tick was missed runs once, late, and keeps its period from there."""
 
     def __init__(self, *tasks: Task) -> None:
         self._tasks = tasks
@@ -20,5 +20,5 @@ class Scheduler:
     def run(self, tick: int) -> None:
         for task in self._tasks:
             if tick >= task.due:
-                task.due = (tick // task.period + 1) * task.period
+                task.due = tick + task.period
                 task.run(tick)

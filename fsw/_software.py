@@ -27,7 +27,7 @@ _LAST_TICK = 2**31 - 2**25  # leaves room for the ticks that commands and predic
 class FlightSoftware:
     """Waits for a parameter table, then flies it. No frame, however bad, makes it raise.
 
-    A `controller` stands in for the one that the table names.
+    A `controller` stands in for the one that the table names, and keeps its state over a restart.
     """
 
     def __init__(self, controller: Controller | None = None) -> None:
@@ -50,26 +50,37 @@ class FlightSoftware:
     def step(self, frame: Frame) -> Frame:
         """Take in a tick's packets, run what is due, and return the packets to send."""
         self._outgoing = []
-        for packet in frame:
-            message = self._inbox.accept(packet)
-            if message is not None and not isinstance(message, Clock):
-                self._handle(message)
-        tick, tasks = self._inbox.now, self._tasks
+        try:
+            for packet in frame:
+                message = self._inbox.accept(packet)
+                if message is not None:
+                    self._handle(message)
+            self._run(self._inbox.now)
+        # Only absurd numbers, in a table or from the sensors, can get here.
+        except (ArithmeticError, ValueError) as error:
+            if self._controller is not None:
+                raise  # it may be the user's own, and they need to see it
+            self._restart(f"after {type(error).__name__}: {error}")
+        return self._outgoing
+
+    def _run(self, tick: int) -> None:
+        tasks = self._tasks
         is_due = self._last_run < tick and self._silent_until <= tick < _LAST_TICK
         if tasks and is_due and not self.is_shut_down:
             self._last_run = tick
-            if self._waiting and tick % tasks.table.step_ticks == 0:
+            if self._waiting and tasks.is_between_steps(tick):
                 tasks = self._activate(self._waiting, tasks)
-                self._event(EventKind.TABLE_ACTIVATED, f"controller {tasks.table.controller}")
             tasks.manager._solver_fails = tick < self._solver_fails_until
             self._scheduler.run(tick)
-        return self._outgoing
 
     def _handle(self, message: Message) -> None:
-        if isinstance(message, Sensors):
-            if self._tasks and self._tasks.monitor.is_plausible(message):
-                self._tasks.sensors = message
-            elif self._tasks:
+        if isinstance(message, Clock):
+            if message.tick < self._last_run:
+                self._last_run = -1
+                self._restart("as the clock went back")
+        elif isinstance(message, Sensors):
+            is_awake = message.tick >= self._silent_until
+            if self._tasks and is_awake and not self._tasks.receive(message):
                 detail = f"Sensors of tick {message.tick}"
                 self._inbox.reject(PacketError(Rejection.IMPLAUSIBLE, detail))
         elif isinstance(message, TableLoad):
@@ -78,12 +89,17 @@ class FlightSoftware:
             self._solver_fails_until = message.until_tick
         elif isinstance(message, Restart):
             self._silent_until = message.until_tick
-            if self._tasks:
-                table = (self._waiting or self._tasks).table
-                self._activate(Tasks(table, self._controller, self._send), None)
-                self._event(EventKind.RESTARTED, "all but the parameter table is forgotten")
+            self._restart("on command")
         else:
             self.is_shut_down = True
+
+    def _restart(self, why: str) -> None:
+        """Forget all but the newest table."""
+        if self._tasks:
+            self._event(EventKind.RESTARTED, why)
+            self._activate(
+                self._waiting or Tasks(self._tasks.table, self._controller, self._send), None
+            )
 
     def _load(self, text: str) -> None:
         """Validate a table and build all that it needs, or refuse it whole."""
@@ -104,6 +120,8 @@ class FlightSoftware:
 
     def _activate(self, tasks: Tasks, previous: Tasks | None) -> Tasks:
         self._scheduler = tasks.start(max(self._inbox.now, self._silent_until), previous)
+        if tasks is self._waiting:
+            self._event(EventKind.TABLE_ACTIVATED, f"controller {tasks.table.controller}")
         self._tasks, self._waiting = tasks, None
         return tasks
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import inf, nan
+from typing import Self
 
 from fsw._attitude_control import AttitudeControl
 from fsw._craft import CraftModel
@@ -41,39 +42,60 @@ class Tasks:
     ) -> None:
         self.table = table
         self.manager = MomentumManager(table, controller)
-        self.monitor = Monitor(table, self._event)
-        self.sensors: Sensors | None = None  # the latest accepted
+        self._monitor = Monitor(table, self._event)
+        self._sensors: Sensors | None = None  # the latest accepted
         self._send = send
         self._craft = CraftModel(table)
         self._attitude_control = AttitudeControl(table, self._craft)
         self._estimator: Estimator | None = None
         self._last_command: MomentumCommand | None = None
+        self._step_ends = 0  # [tick] of the last command
         self._last_status = StepStatus.SOLVED
         self._is_blind = False
         self._tick = 0
+        self._manager_task = Task(self._manage_momentum, table.step_ticks, 0)
 
-    def start(self, tick: int, previous: "Tasks | None") -> Scheduler:
+    def start(self, tick: int, previous: Self | None) -> Scheduler:
         """Begin at `tick`: afresh, or where the previous table's tasks left off."""
         step = self.table.step_ticks
         # From cold, a whole step of measurements comes before the first decision.
-        first_step = -(-(tick + step) // step) * step
+        self._manager_task.due = tick if previous else -(-(tick + step) // step) * step
         if previous:
-            first_step = tick
-            self.sensors, self._is_blind = previous.sensors, previous._is_blind
-            self._last_status, self._last_command = previous._last_status, previous._last_command
-            self._attitude_control.take_over(previous._attitude_control)
-            self.manager._take_over(previous.manager)
-            if _same_filter(self.table, previous.table):
-                self._estimator = previous._estimator
+            self._take_over(previous)
         return Scheduler(
             Task(self._control_attitude, 1, tick),
-            Task(self._manage_momentum, step, first_step),
+            self._manager_task,
             Task(self._report_estimate, _ESTIMATE_TICKS, tick),
         )
 
+    def _take_over(self, previous: Self) -> None:
+        self._is_blind, self._last_status = previous._is_blind, previous._last_status
+        self._last_command, self._step_ends = previous._last_command, previous._step_ends
+        self._attitude_control.take_over(previous._attitude_control)
+        self.manager._take_over(previous.manager)
+        if previous._sensors:
+            self.receive(previous._sensors)
+        if self._estimator and previous._estimator:
+            self._estimator.take_over(previous._estimator)
+
+    def is_between_steps(self, tick: int) -> bool:
+        return tick >= self._manager_task.due
+
+    def receive(self, sensors: Sensors) -> bool:
+        """Take in a measurement. False if it cannot be true."""
+        if not self._monitor.is_plausible(sensors):
+            return False
+        if self._estimator:
+            if not self._estimator.update(sensors):
+                return False
+        elif self.table.filter.enabled:
+            self._estimator = Estimator(self.table, self._craft, sensors)
+        self._sensors = sensors
+        return True
+
     def _control_attitude(self, tick: int) -> None:
         self._tick = tick
-        sensors = self.sensors
+        sensors = self._sensors
         if sensors is None or tick - sensors.tick >= WHEEL_COMMAND_TICKS:
             if not self._is_blind:
                 self._event(EventKind.SENSORS_LOST, "no valid measurement: the wheels coast")
@@ -83,13 +105,7 @@ class Tasks:
             if self._is_blind:
                 self._event(EventKind.SENSORS_REGAINED, "attitude control resumes")
                 self._is_blind = False
-            source: Sensors | Estimator = sensors
-            if self.table.filter.enabled:
-                if self._estimator is None:
-                    self._estimator = Estimator(self.table, self._craft, sensors)
-                elif sensors.tick == tick:
-                    self._estimator.update(sensors, max_gap=self.table.step_ticks)
-                source = self._estimator
+            source = self._estimator or sensors
             torques = self._attitude_control.wheel_torques(
                 sensors.tick * self.table.tick,
                 source.attitude,
@@ -100,18 +116,19 @@ class Tasks:
         self._send(WheelCommand(tick, tick + WHEEL_COMMAND_TICKS, torques))
 
     def _manage_momentum(self, tick: int) -> None:
-        sensors, table = self.sensors, self.table
+        sensors, table = self._sensors, self.table
         if sensors is None:
             return  # with the AMT's position unknown, no command is the safe one
-        if self._last_command and sensors.tick == tick:
-            self.monitor.check_actuators(sensors, self._last_command)
+        if self._last_command and sensors.tick >= self._step_ends:
+            self._monitor.check_actuators(sensors, self._last_command)
         observation = self._observe(tick, sensors)
         command = self.manager.step(observation)
         pulse = round(command.rcd_pulse_s / table.tick)
+        self._step_ends = tick + table.step_ticks
         self._last_command = MomentumCommand(
             tick,
             command.amt_target_m,
-            tick if command.amt_at_full_rate else tick + table.step_ticks,
+            tick if command.amt_at_full_rate else self._step_ends,
             (pulse > 0) - (pulse < 0),
             tick + abs(pulse),
         )
@@ -162,8 +179,3 @@ class Tasks:
 
     def _event(self, kind: EventKind, detail: str) -> None:
         self._send(Event(self._tick, kind, detail))
-
-
-def _same_filter(a: ParameterTable, b: ParameterTable) -> bool:
-    axes = [[wheel.axis for wheel in table.wheels] for table in (a, b)]
-    return (a.filter, a.craft, a.sunlight, axes[0]) == (b.filter, b.craft, b.sunlight, axes[1])

@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection
 from interfaces.messages import Clock, Message
 from interfaces.packets import SEQUENCE_MODULUS, Codec, PacketError, Rejection
 
+_CLOCKS_TO_RESYNCHRONISE = 3
+
 
 class Inbox:
     """Accepts each packet once, in order and on time; counts and reports the others."""
@@ -18,6 +20,7 @@ class Inbox:
     ) -> None:
         self.now = 0  # [tick] set by the owner, or by each Clock
         self.rejected: Counter[Rejection] = Counter()
+        self._past_clocks = (0, 0)  # the last clock, and how many in a row were before `now`
         self._codec = codec
         self._report = report
         self._latest: dict[type[Message], tuple[int, int]] = dict.fromkeys(expected, (-1, 0))
@@ -30,6 +33,8 @@ class Inbox:
             self.reject(error)
             return None
         kind, tick = type(message), message[0]
+        if kind is Clock and self._has_gone_back(tick):
+            self.now, self._latest = tick, dict.fromkeys(self._latest, (-1, 0))
         latest = self._latest.get(kind)
         if latest is None:
             reason = Rejection.UNKNOWN
@@ -48,6 +53,12 @@ class Inbox:
             return message
         self.reject(PacketError(reason, f"{kind.__name__} of tick {tick}"))
         return None
+
+    def _has_gone_back(self, tick: int) -> bool:
+        """Whether a run of consecutive clocks in the past shows that it is `now` that is wrong."""
+        last, count = self._past_clocks
+        self._past_clocks = (tick, (count * (tick == last + 1) + 1) * (tick < self.now))
+        return self._past_clocks[1] >= _CLOCKS_TO_RESYNCHRONISE
 
     def reject(self, error: PacketError) -> None:
         """Count and report a rejection."""

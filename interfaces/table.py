@@ -31,7 +31,9 @@ UnsignedTriple = tuple[Unsigned, Unsigned, Unsigned]
 @dataclass(frozen=True)
 class Craft:
     inertia: tuple[Triple, Triple, Triple]  # [kg m^2] bus plus sail, each about its own centre
-    reduced_mass: Positive  # [kg] inertia gains this times the bus offset squared
+    reduced_mass: Annotated[
+        float, Range(1e-30, 1e9)
+    ]  # [kg] inertia gains this times the bus offset squared
     lever: Annotated[float, Range(-1.0, 1.0)]  # [-] torque = lever * bus offset x sail force
     bus_offset: float  # [m] along the sail normal
     amt_range: PositivePair  # [m] either way from the centre

@@ -75,7 +75,7 @@ class MomentumManager:
         seen, is_usable = self._screen(observation)
         self.iterations, self._has_planned = 0, False
         if not is_usable:
-            command = self._step_blind(seen)
+            command = self._step_blind(seen, "no valid state")
         elif self._predictive:
             command = self._step_predictive(self._predictive, seen)
         else:
@@ -121,12 +121,14 @@ class MomentumManager:
         solver.fails = self._solver_fails
         with np.errstate(all="ignore"):  # overflow ends as non-finite data, which is guarded
             np.setbufsize(_UFUNC_BUFFER)
-            command = controller.step(seen)
+            try:
+                command = controller.step(seen)
+            except ArithmeticError as error:  # where plain floats overflow, they raise
+                return self._step_blind(seen, f"the model broke down ({error})")
         self.iterations, self._has_planned = solver.iterations, True
         return command
 
-    def _step_blind(self, seen: Observation) -> Command:
-        reason = "no valid state"
+    def _step_blind(self, seen: Observation, reason: str) -> Command:
         command = self._predictive.step_blind(seen, reason) if self._predictive else None
         hold = reachable(self.table, seen.amt_m, seen.amt_m)
         return command or Command(hold, 0.0, status="safe_law", reason=reason)

@@ -21,8 +21,11 @@ class RollSchedule:
         self._min_on = ceil(dwell.min_on / tick - 1e-9)  # [ticks]
         self._min_off = max(ceil(dwell.min_off / tick - 1e-9), 1)
         self._max_on = floor(dwell.max_on / tick + 1e-9) if dwell.max_on else inf
-        # [N m s] With this much on every body axis at once, no wheel is past its soft limit.
-        self._soft = float(np.min(craft.soft_limit / np.abs(craft.allocation).sum(axis=1)))
+        # [N m s] Roll's side of the largest box of body momentum that keeps every soft limit,
+        # with its sides in proportion to what each axis could hold alone.
+        load = np.abs(craft.allocation) / craft.soft_limit[:, None]
+        alone = 1 / load.max(axis=0)
+        self._soft = float(alone[2] / (load @ alone).max())
         self.duties = [0.0] * table.predictive.horizon  # each a whole number of ticks
         self.reset()
 
@@ -50,7 +53,7 @@ class RollSchedule:
             if sign:
                 # Go to the far edge only as surely as the drift will bring it back. A wrong RCD
                 # strength poses as drift while the pulse is on, so the depth can only shrink.
-                depth = min(depth, max(-sign * drift / (_CLEAR_DRIFT * rcd), 0.0)) if rcd else 0.0
+                depth = min(depth, max(-sign * drift / rcd / _CLEAR_DRIFT, 0.0)) if rcd else 0.0
                 if not index and not held:
                     self._depth = depth
                 speed, distance = rcd + sign * drift, depth * band - sign * momentum

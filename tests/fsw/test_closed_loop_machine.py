@@ -14,7 +14,7 @@ from fsw import FlightSoftware
 from groundsim.config import Fault, FaultKind
 from groundsim.simulator import Simulator
 from interfaces.choices import CONTROLLERS, SOLVERS
-from interfaces.messages import Event, EventKind, MomentumCommand, StepReport, WheelCommand
+from interfaces.messages import Clock, Event, EventKind, MomentumCommand, StepReport, WheelCommand
 from interfaces.packets import Codec
 from sailtrim import parameter_table
 from sailtrim._scenario.to_truth import truth_config
@@ -54,7 +54,7 @@ class ClosedLoop(RuleBasedStateMachine):
     )
     def start(self, base, controller):
         config, self.table = start_of(base)
-        self.flight, self.messages = FlightSoftware(), []
+        self.flight, self.messages, self.calm_from = FlightSoftware(), [], 0
         self.codec, self.tamper, self.earlier = Codec(len(self.table.wheels)), None, []
         self.simulator = Simulator(config, self, self)
         self.simulator.load_table(replace(self.table, controller=controller).to_json())
@@ -71,12 +71,14 @@ class ClosedLoop(RuleBasedStateMachine):
             table = self.flight.manager.table
             if isinstance(message, WheelCommand):
                 assert np.abs(message.torque).max() <= table.wheels[0].torque_limit
-                assert message.expiry_tick <= self.simulator.tick + 3
+                assert message.expiry_tick <= message.tick + 3
             elif isinstance(message, MomentumCommand):
                 assert (np.abs(message.amt_target) <= table.craft.amt_range).all()
                 # From where the flight software, in its report of this step, took the AMT to be.
                 (report,) = [each for each in messages if isinstance(each, StepReport)]
-                move = np.subtract(message.amt_target, report.amt)
+                # If a new table has left it out of range, it makes for the edge as fast as it can.
+                reach = np.array(table.craft.amt_range)
+                move = message.amt_target - np.clip(report.amt, -reach, reach)
                 assert np.abs(move).max() <= table.craft.amt_rate[0] * table.step * (1 + 1e-9)
                 assert message.rcd_sign in (-1, 0, 1)
                 assert 0 <= message.rcd_off_tick - message.tick <= table.step_ticks
@@ -85,11 +87,9 @@ class ClosedLoop(RuleBasedStateMachine):
     def advance(self, ticks):
         self.messages.clear()
         for _ in range(ticks):
-            before = self.simulator.truth
             self.simulator.step()
             after = self.simulator.truth
             assert np.isfinite([*after.attitude, *after.rate, *after.wheel_momentum]).all()
-            assert np.abs(np.subtract(after.amt, before.amt)).max() <= 5e-4 * (1 + 1e-9)
 
     @rule(
         kind=st.sampled_from(get_args(FaultKind)),
@@ -101,6 +101,7 @@ class ClosedLoop(RuleBasedStateMachine):
     def inject(self, kind, ticks, axis, probability, torque):
         start = self.simulator.tick + 1
         torque = torque if kind == "disturbance_step" else (0, 0, 0)
+        self.calm_from = max(self.calm_from, start + ticks)
         self.simulator.faults.add(Fault(kind, start, start + ticks, axis, probability, torque))
         self.advance(STEP)
 
@@ -108,6 +109,12 @@ class ClosedLoop(RuleBasedStateMachine):
     def tamper_with_packets(self, how, ticks):
         self.tamper = TAMPERINGS[how]
         self.advance(ticks)
+        self.tamper = None
+
+    @rule(jump=st.integers(-50, 2**30))
+    def jolt_the_clock(self, jump):
+        self.tamper = lambda frame, _: [self.codec.encode(Clock(self.simulator.tick + jump))]
+        self.advance(1)
         self.tamper = None
 
     @rule(field=st.sampled_from(["attitude", "rate", "wheel_momentum"]), value=st.floats())
@@ -130,20 +137,44 @@ class ClosedLoop(RuleBasedStateMachine):
         horizon=st.integers(1, 6),
         budget=st.sampled_from([1, 5, 400]),
         step=st.sampled_from([3, STEP]),
+        scale=st.sampled_from([1, 0.05, 3]),
     )
-    def load_table(self, controller, solver, horizon, budget, step):
+    def load_table(self, controller, solver, horizon, budget, step, scale):
+        craft = replace(
+            self.table.craft, amt_range=(0.29 * scale, 0.1), amt_rate=(5e-4 * scale,) * 2
+        )
+        wheels = tuple(replace(wheel, torque_limit=0.02 * scale) for wheel in self.table.wheels)
+        tuning = replace(self.table.filter, torque_walk=(1e-7 * scale,) * 3)
         predictive = replace(
             self.table.predictive, solver=solver, horizon=horizon, iteration_budget=budget
         )
-        table = replace(self.table, controller=controller, predictive=predictive, step_ticks=step)
+        table = replace(
+            self.table,
+            controller=controller,
+            predictive=predictive,
+            step_ticks=step,
+            craft=craft,
+            wheels=wheels,
+            filter=tuning,
+        )
         self.simulator.load_table(table.to_json())
         self.advance(STEP)
 
     @rule(cut=st.integers(0, 1000))
     def load_broken_table(self, cut):
+        self.advance(3)  # for the clock, if it has just been jolted
         self.simulator.load_table(self.table.to_json()[:cut])
         self.advance(1)
         assert EventKind.TABLE_REFUSED in [m.kind for m in self.messages if isinstance(m, Event)]
+
+    def teardown(self):
+        """Once every fault has passed, both loops are running again, and on sound data."""
+        if hasattr(self, "simulator"):
+            self.advance(max(self.calm_from - self.simulator.tick, 0) + 2 * STEP + 6)
+            self.advance(STEP)
+            assert sum(isinstance(m, WheelCommand) for m in self.messages) == STEP
+            reports = [m for m in self.messages if isinstance(m, StepReport)]
+            assert reports and np.abs(reports[-1].disturbance).max() < 1
 
 
 TestClosedLoop = ClosedLoop.TestCase

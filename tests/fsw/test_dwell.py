@@ -89,3 +89,11 @@ def test_wheels_in_any_geometry_keep_their_own_limits():
     for controller in ("dwell", "mpc1"):
         summary = fly(controller, 9000, "cruise", **keys).summary
         assert (summary["wheel_peak_settled_nms"] < 0.28 * capacity).all()
+
+
+def test_small_wheels_on_the_other_axes_cost_no_cycles():
+    keys = {"environment__disturbance_nm": [0, 0, 3e-4], **BRISK}
+    equal, small = (
+        fly("dwell", 8000, wheels__capacity_nms=[size, size, 1], **keys) for size in (1, 0.2)
+    )
+    assert small.summary["rcd_cycles"] == equal.summary["rcd_cycles"] > 1

@@ -1,14 +1,17 @@
 """Injected faults and table loads, in the closed loop."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from fsw import FlightSoftware
-from interfaces.messages import Clock, Event, EventKind, TableLoad
+from interfaces.bus import LocalBus
+from interfaces.messages import Clock, Estimate, Event, EventKind, Sensors, StepReport, TableLoad
 from interfaces.packets import Codec
-from support import event_kinds, fly, table
+from sailtrim._run import fly as flying
+from support import event_kinds, fly, scenario, table
 
 pytestmark = pytest.mark.requirement("R8")
 
@@ -96,3 +99,74 @@ def test_a_bad_table_is_refused_whole(text):
     messages = [codec.decode(packet)[0] for packet in answer]
     assert [m.kind for m in messages if isinstance(m, Event)] == [EventKind.TABLE_REFUSED]
     assert flight.manager.table == table()
+
+
+@pytest.mark.requirement("R7")
+def test_a_new_craft_model_keeps_the_estimate():
+    loads = [{"time_s": 3950, "set": {"rcd": {"torque_nm": 6.526e-5}}}]
+    run = fly("mpc1", 5000, "cruise", table_loads=loads)
+    assert np.abs(np.diff(run.amt_m[4000:], axis=0)).sum() < 0.005
+
+
+@pytest.mark.requirement("R7")
+def test_a_new_period_or_a_narrower_range_raises_no_false_alarm():
+    loads = [
+        {"time_s": 150, "set": {"controller": {"period_s": 70}}},
+        {"time_s": 900, "set": {"amt": {"range_m": 0.05}}},
+    ]
+    run = fly("mpc1", 1000, table_loads=loads)
+    assert run._records[StepReport]["tick"][:4].tolist() == [100, 200, 270, 340]
+    assert event_kinds(fly("mpc1", 890, table_loads=loads)) == ["table_activated"]
+    assert "packet_rejected" not in event_kinds(run)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ({"kind": "sensor_dropout"}, "has had no measurement since 1002 s"),
+        ({"kind": "restart", "duration_s": 1e5}, "has been silent since 999 s"),
+    ],
+)
+def test_a_run_that_ends_without_attitude_control_fails(fault, words):
+    summary = fly("dwell", 4000, "cruise", faults=[fault | {"start_s": 1000}]).summary
+    assert words in summary["failures"][0] and fault["kind"] in summary["failures"][0]
+    assert summary["attitude_error_peak_settled_deg"] > 1
+
+
+def tampered(rewrite, given):
+    """A run in which `rewrite` has its way with each message to the flight software."""
+    flight, codec = FlightSoftware(), Codec(3)
+    bus = LocalBus(
+        lambda frame: flight.step([codec.encode(rewrite(codec.decode(p)[0])) for p in frame])
+    )
+    return flying.fly(given, flying.Pilot(lambda: nullcontext(bus)))
+
+
+@pytest.mark.parametrize("base", ["paper", "cruise"])
+@pytest.mark.parametrize("tick", [0, 1, 700])
+@pytest.mark.parametrize(
+    ("field", "value"), [("rate", 1), ("attitude", 0.5), ("wheel_momentum", 500)]
+)
+def test_one_wild_measurement_does_not_mislead_the_filter(base, tick, field, value):
+    def rewrite(message):
+        is_it = isinstance(message, Sensors) and message.tick == tick
+        return message._replace(**{field: (value, 0, 0)}) if is_it else message
+
+    keys = {"controller__disturbance_source": "estimated", "initial__attitude_deg": [0, 0, 0]}
+    run = tampered(rewrite, scenario(base, duration_s=1000, **keys))
+    assert run.summary["rejected_packets"] and run.summary["wheel_peak_share"] < 0.5
+    assert run._records[Estimate]["disturbance"][-1] == pytest.approx([8e-4, 8e-4, 2e-5], abs=2e-5)
+
+
+def test_a_clock_that_leaps_ahead_once_locks_nothing():
+    run = tampered(
+        lambda m: Clock(10**6) if m == Clock(250) and type(m) is Clock else m,
+        scenario(duration_s=4000),
+    )
+    assert (253, "restarted", "as the clock went back") in run.events
+    assert run.summary["passed"] and run.summary["rejected_packets"] < 12
+
+
+def test_absurd_but_valid_numbers_raise_nothing():
+    summary = fly("dwell", 300, "cruise", estimator__torque_walk_nm_sqrt_s=1e9).summary
+    assert summary["status"] == "completed"

@@ -180,3 +180,12 @@ def test_drivers_are_found_by_value_and_by_size():
     ]
     found = [(d.column, d.by_size, d.correlation > 0) for d in drivers(cases, "f")]
     assert found == [("a", True, True), ("b", False, False)]
+
+
+def test_a_dispersion_that_does_nothing_or_never_flies_is_pointed_out():
+    idle = "dispersions=[{key='environment.sun_distance_au', uniform=[1, 2]}]"
+    result = cli(*CAMPAIGN, "--runs", 1, "--set", idle, "--out", "idle")
+    assert "environment.sun_distance_au changes nothing" in result.stderr
+    hopeless = "dispersions=[{key='attitude_control.period_s', uniform=[1, 2]}]"
+    result = cli(*CAMPAIGN, "--runs", 1, "--set", hopeless, "--out", "hopeless")
+    assert result.exit_code == 2 and not Path("hopeless").exists()

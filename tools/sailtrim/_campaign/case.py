@@ -1,6 +1,6 @@
 """One case of a campaign, from plain data to plain data, so that it can run anywhere."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from sailtrim._run.history import Array, Run
 from sailtrim._scenario.checks import checked
 from sailtrim._scenario.dispersions import case_scenario, draw_case
 from sailtrim._scenario.keys import Data, validated
-from sailtrim._scenario.schema import Scenario
+from sailtrim._scenario.schema import Figure, Scenario
 from sailtrim._scenario.to_truth import hardware, real_craft
 
 Case = dict[str, Any]
@@ -17,18 +17,7 @@ Case = dict[str, Any]
 ENVELOPE_BINS = 150
 
 # What a case keeps of its run's summary. Latency is left out: it would differ between workers.
-FIGURES = (
-    "rcd_cycles",
-    "rcd_on_time_s",
-    "amt_travel_m",
-    "amt_travel_total_m",
-    "wheel_peak_nms",
-    "wheel_peak_settled_nms",
-    "wheel_peak_share",
-    "attitude_error_peak_settled_deg",
-    "authority_used",
-    "fallback_steps",
-)
+FIGURES = tuple(name for name in get_args(Figure) if "latency" not in name)
 
 
 def scenario_of_case(campaign: Scenario, index: int) -> Scenario:

@@ -7,7 +7,14 @@ from pathlib import Path
 
 from sailtrim._campaign.case import Case
 from sailtrim._errors import InputError
-from sailtrim._output import FORMAT_VERSION, REPORT_FILE, SUMMARY_FILE, claim_folder, write_json
+from sailtrim._output import (
+    FORMAT_VERSION,
+    REPORT_FILE,
+    SUMMARY_FILE,
+    claim_folder,
+    versions,
+    write_json,
+)
 from sailtrim._scenario.keys import leaves
 from sailtrim._scenario.load import DISTURBANCE_FILE, SCENARIO_FILE, load_scenario, save_scenario
 from sailtrim._scenario.schema import Scenario
@@ -38,14 +45,20 @@ class Journal:
     def __init__(self, folder: Path, campaign: Scenario, *, overwrite: bool) -> None:
         self._path = folder / JOURNAL_FILE
         self.cases: dict[int, Case] = {}
-        if self._path.is_file() and not overwrite:
+        self.warnings: list[str] = []
+        now = versions(campaign.controller.solver)
+        is_resumed = self._path.is_file() and not overwrite
+        if is_resumed:
             _require_same(folder, campaign)
             self._read()
+            with suppress(OSError, ValueError, LookupError, TypeError):
+                if (then := json.loads((folder / SUMMARY_FILE).read_bytes())["versions"]) != now:
+                    self.warnings.append(f"the cases so far were flown with other versions: {then}")
         else:
             claim_folder(folder, _FILES, overwrite=overwrite)
-            write_json(
-                folder / SUMMARY_FILE, {"format_version": FORMAT_VERSION, "status": "running"}
-            )
+        running = {"format_version": FORMAT_VERSION, "status": "running", "versions": now}
+        write_json(folder / SUMMARY_FILE, running)
+        if not is_resumed:
             save_scenario(campaign, folder)
             self._path.touch()
 

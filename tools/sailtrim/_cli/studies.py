@@ -98,6 +98,7 @@ def campaign(
     from contextlib import closing
 
     from sailtrim._campaign import cluster, local
+    from sailtrim._campaign.preflight import preflight
     from sailtrim._campaign.store import Journal
     from sailtrim._cli import steps, terminal
 
@@ -106,10 +107,11 @@ def campaign(
             raise InputError("--workers and --scheduler: give one or the other")
         cluster.require_dask()
     scenario = steps.read_scenario(source, assignments, controller, solver, duration, seed)
+    warnings = preflight(scenario)
     journal = Journal(out, scenario, overwrite=overwrite)
     steps.warn_of_authority(scenario)
-    if not scenario.dispersions:
-        terminal.note("warning: the scenario has no dispersions: only the noise seed varies")
+    for warning in warnings + journal.warnings:
+        terminal.note(f"warning: {warning}")
     to_do = [index for index in range(runs) if index not in journal.cases]
     if len(to_do) < runs:
         terminal.note(f"Resuming: {runs - len(to_do)} of {runs} cases are done.")

@@ -27,11 +27,10 @@ def usage(rcd_sign: NDArray[np.float64], amt: NDArray[np.float64]) -> NDArray[np
 class Tally:
     def __init__(self, capacity: Vector, tick_s: float) -> None:
         self._capacity = np.array(capacity)
-        self._tick_s = tick_s
+        self.tick_s = tick_s
         self._last_truth: NDArray[np.float64] | None = None
         self._usage = np.zeros(4)
         self._peak, self._settled_peak = np.zeros((2, len(capacity)))
-        self._settled_error = 0.0  # [rad]
         self._fallbacks = self._steps = self._iterations = 0
         self._latency_counts = np.zeros(_LATENCY_EDGES.size + 1, dtype=int)
         self._worst_latency = 0.0
@@ -48,8 +47,6 @@ class Tally:
             self._steps += steps["status"].size
             self._fallbacks += int(np.count_nonzero(steps["status"]))
             self._iterations = max(self._iterations, int(steps["iterations"].max()))
-            errors = np.abs(steps["attitude_error"][steps["time_s"] >= SETTLED_S])
-            self._settled_error = errors.max(initial=self._settled_error)
         if Latency in batches:
             latency = batches[Latency].fields["step"]
             np.add.at(self._latency_counts, np.searchsorted(_LATENCY_EDGES, latency), 1)
@@ -79,13 +76,12 @@ class Tally:
         cycles, ticks_on, *travel = self._usage.tolist()
         return {
             "rcd_cycles": round(cycles),
-            "rcd_on_time_s": ticks_on * self._tick_s,
+            "rcd_on_time_s": ticks_on * self.tick_s,
             "amt_travel_m": travel,
             "amt_travel_total_m": sum(travel),
             "wheel_peak_nms": self._peak.tolist(),
             "wheel_peak_settled_nms": self._settled_peak.tolist(),
             "wheel_peak_share": float((self._peak / self._capacity).max()),
-            "attitude_error_peak_settled_deg": float(np.degrees(self._settled_error)),
             "manager_steps": self._steps,
             "fallback_steps": self._fallbacks,
             "solver_iterations_max": self._iterations,

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from sailtrim._run.pointing import Pointing
 from sailtrim._run.tally import SETTLED_S, Tally
 from sailtrim._scenario.keys import lookup
 from sailtrim._scenario.schema import Requirement
@@ -30,15 +31,18 @@ def bounds_text(requirement: dict[str, Any]) -> str:
     )
 
 
-def failures(tally: Tally, requirements: list[dict[str, Any]], warnings: list[str]) -> list[str]:
-    found = []
-    for wheel, time in sorted(tally.saturations.items(), key=lambda entry: entry[1]):
-        found.append(f"wheel {wheel + 1} reached its capacity at {time:g} s")
-    if found:
-        first = min(tally.saturations.values())
-        reasons = [
-            f"{text} at {time:g} s" for time, text in tally.causes if time <= first
-        ] + warnings
+def failures(
+    tally: Tally, pointing: Pointing, requirements: list[dict[str, Any]], warnings: list[str]
+) -> list[str]:
+    """The earliest comes first, with what may have caused it."""
+    mishaps = [
+        (time, f"wheel {w + 1} reached its capacity at") for w, time in tally.saturations.items()
+    ]
+    mishaps = sorted([*mishaps, *filter(None, [pointing.loss()])])
+    found = [f"{text} {time:g} s" for time, text in mishaps]
+    if mishaps:
+        before = [cause for cause in tally.causes if cause[0] <= mishaps[0][0] + tally.tick_s]
+        reasons = [f"{text} at {time:g} s" for time, text in before] + warnings
         found[0] += f" ({'; '.join(reasons)})" if reasons else ""
     return found + [
         f"{each['figure']} is {each['value']:.4g}, and must be {bounds_text(each)}"
