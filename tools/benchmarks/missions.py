@@ -13,8 +13,7 @@ from sailtrim._scenario.defaults import resolved
 
 WEEK_S = 604_800
 
-_SLEW_STEP_DEG = 2.5
-_LARGEST_SLEW_DEG = 80
+_SLEW_STEP_DEG = 10.0
 
 
 def flown(base: str, controller: str, keys: dict[str, Any]) -> dict[str, Any]:
@@ -72,24 +71,30 @@ def slew_seeds(pool: Executor) -> None:
 
 
 def largest_slew(controller: str) -> tuple[str, str, str]:
-    """The last pitch, going up in steps, before the first at which a wheel reaches capacity."""
-    pitch = 0.0
-    while pitch < _LARGEST_SLEW_DEG:
-        goal = [0, pitch + _SLEW_STEP_DEG, 1]
-        slews = [
-            {"start_s": 10_000, "attitude_deg": goal},
-            {"start_s": 20_000, "attitude_deg": [0, 0, 0]},
-        ]
-        keys = {"guidance.slews": slews, "duration_s": 32_000, "controller.solver": "daqp"}
-        summary = flown("slew", controller, keys)
-        if summary["wheel_peak_share"] >= 1:
-            break
-        pitch += _SLEW_STEP_DEG
-    return f"`{controller}`", f"{pitch:g}", f"{summary['authority_used']:.0%}"
+    """Goes up in coarse steps of pitch until a wheel reaches capacity, then halves the gap twice."""
+
+    def slewed(pitch: float) -> dict[str, Any]:
+        out, back = (
+            {"start_s": t, "attitude_deg": a}
+            for t, a in ((10_000, [0, pitch, 1]), (20_000, [0, 0, 0]))
+        )
+        keys = {"guidance.slews": [out, back], "duration_s": 30_000, "controller.solver": "daqp"}
+        return flown("slew", controller, keys)
+
+    survived = 0.0
+    while (failed := slewed(survived + _SLEW_STEP_DEG))["wheel_peak_share"] < 1:
+        survived += _SLEW_STEP_DEG
+    for step in (_SLEW_STEP_DEG / 2, _SLEW_STEP_DEG / 4):
+        summary = slewed(survived + step)
+        if summary["wheel_peak_share"] < 1:
+            survived += step
+        else:
+            failed = summary
+    return f"`{controller}`", f"{survived:g}", f"{failed['authority_used']:.0%}"
 
 
 def largest_slews(pool: Executor) -> None:
-    header = ("Controller", "Largest slew survived [deg]", "Authority that the next one needs")
+    header = ("Controller", "Largest slew survived [deg]", "Authority that 2.5 deg more needs")
     print_table("Slews in pitch, out and back", header, pool.map(largest_slew, DEFAULT_CONTROLLERS))
 
 
