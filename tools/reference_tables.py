@@ -8,7 +8,9 @@ from typing import get_args
 
 from interfaces.layout import layout_of
 from interfaces.messages import APIDS, COMMANDS, PER_WHEEL, TO_FLIGHT, Truth
-from sailtrim._scenario.keys import all_keys
+from sailtrim import load_scenario
+from sailtrim._scenario.defaults import resolved
+from sailtrim._scenario.keys import all_keys, lookup
 from sailtrim._scenario.schema import Figure
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -16,8 +18,13 @@ DOCS = Path(__file__).parents[1] / "docs"
 
 def scenario_keys() -> Iterator[str]:
     yield from ("| Key | Default | Meaning |", "|---|---|---|")
+    unset, derived = (
+        each.model_dump() for each in (load_scenario("paper"), resolved(load_scenario("paper")))
+    )
     for key, field in all_keys():
         default = "required" if field.is_required() else ""
+        if lookup(unset, key) is None and lookup(derived, key) is not None:
+            default = "derived"
         if not default and field.default is not None:
             default = f"`{json.dumps(field.default)}`"
         yield f"| `{key}` | {default} | {field.description} |"

@@ -25,6 +25,8 @@ def reachable(table: ParameterTable, start: Sequence[float], target: Sequence[fl
 
 def check(table: ParameterTable, amt: Sequence[float], command: Command) -> tuple[Command, str]:
     """The command within limits and in whole ticks, and what had to be cut, if anything."""
+    if not isinstance(command, Command):
+        raise TypeError(f"a controller's step must return an fsw.Command, not {command!r:.60}")
     wanted = tuple(map(float, command.amt_target_m))
     if len(wanted) != 2:
         raise ValueError(f"a command's amt_target_m must have 2 entries, not {len(wanted)}")

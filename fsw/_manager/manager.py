@@ -31,6 +31,8 @@ class MomentumManager:
     """
 
     def __init__(self, table: ParameterTable, controller: Controller | None = None) -> None:
+        if not isinstance(table, ParameterTable):
+            raise TypeError("the manager needs a ParameterTable: see sailtrim.parameter_table")
         self.table = table
         self._stopwatch = Stopwatch()
         self._predictive: PredictiveController | None = None

@@ -71,7 +71,7 @@ def slew_seeds(pool: Executor) -> None:
 
 
 def largest_slew(controller: str) -> tuple[str, str, str]:
-    """Goes up in coarse steps of pitch until a wheel reaches capacity, then halves the gap twice."""
+    """Raises the pitch in steps until a wheel reaches capacity, then halves the gap twice."""
 
     def slewed(pitch: float) -> dict[str, Any]:
         out, back = (

@@ -8,7 +8,7 @@ from interfaces.table import ParameterTable
 from sailtrim._errors import InputError
 from sailtrim._output import claim_folder
 from sailtrim._run.fly import fly, local_pilot, raise_if_unfinished
-from sailtrim._run.folder import RUN_FILES
+from sailtrim._run.folder import RUN
 from sailtrim._run.history import Run
 from sailtrim._scenario.load import load_scenario, with_overrides
 from sailtrim._scenario.schema import Scenario
@@ -23,6 +23,7 @@ def simulate(
     seed: int | None = None,
     solver: str | None = None,
     out: str | PathLike[str] | None = None,
+    overwrite: bool = False,
 ) -> Run:
     """Fly a scenario under a controller: one of ours by name, or your own object.
 
@@ -37,7 +38,7 @@ def simulate(
     flown = with_overrides(_loaded(scenario), overrides | {"controller.name": name})
     folder = None if out is None else Path(out)
     if folder:
-        claim_folder(folder, RUN_FILES, overwrite=False)
+        claim_folder(folder, RUN, overwrite=overwrite)
     run = raise_if_unfinished(fly(flown, local_pilot(own), folder=folder, max_rows=None))
     if folder:
         from sailtrim._report.run import write_run_report  # matplotlib is slow to load

@@ -5,22 +5,27 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from interfaces.choices import CONTROLLERS
 from sailtrim import _paper
-from sailtrim._output import FORMAT_VERSION, REPORT_FILE, SUMMARY_FILE, write_json
+from sailtrim._output import REPORT_FILE, SUMMARY_FILE, Contents, write_json
 from sailtrim._report.page import Page, Table, numbers, write_page
 from sailtrim._report.run import settled_text, write_run_report
 from sailtrim._report.run_figures import run_pictures
 from sailtrim._run.fly import FIGURE_ROWS, fly, raise_if_unfinished
-from sailtrim._run.folder import FIGURE_NAMES, RUN_FILES
+from sailtrim._run.folder import FIGURE_NAMES, RUN
 from sailtrim._run.history import Run
 from sailtrim._scenario.schema import Scenario
 
 DEFAULT_CONTROLLERS = ("threshold", "mpc1", "mpc1-deadband", "mpc2", "dwell")
-
-
-def compare_files(scenarios: Sequence[Scenario]) -> list[str]:
-    runs = [f"{scenario.controller.name}/{name}" for scenario in scenarios for name in RUN_FILES]
-    return [SUMMARY_FILE, REPORT_FILE, *(f"{name}.png" for name in FIGURE_NAMES), *runs]
+COMPARISON = Contents(
+    "comparison",
+    (
+        SUMMARY_FILE,
+        REPORT_FILE,
+        *(f"{name}.png" for name in FIGURE_NAMES),
+        *(f"{controller}/{name}" for controller in CONTROLLERS for name in RUN.files),
+    ),
+)
 
 
 def compare(
@@ -29,7 +34,7 @@ def compare(
     """The scenarios differ in their controller alone. Each run gets a folder of its own."""
     first, runs = scenarios[0], {}
     is_papers = _paper.is_the_papers(first)
-    summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "scenario": first.name, "runs": {}}
+    summary: dict[str, Any] = {**COMPARISON.stamp, "scenario": first.name, "runs": {}}
     for scenario in scenarios:
         write_json(folder / SUMMARY_FILE, summary)
         name = scenario.controller.name

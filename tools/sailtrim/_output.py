@@ -5,12 +5,12 @@ import io
 import json
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
-from itertools import count
 from pathlib import Path
 from platform import python_version
-from typing import Any
+from typing import Any, NamedTuple
 
 from sailtrim._errors import InputError
 
@@ -19,39 +19,65 @@ SUMMARY_FILE = "summary.json"
 FORMAT_VERSION = 1
 
 
+class Contents(NamedTuple):
+    """What a command leaves in its folder."""
+
+    kind: str  # as its summary states it
+    files: tuple[str, ...]
+
+    @property
+    def stamp(self) -> dict[str, Any]:
+        """The start of its summary."""
+        return {"format_version": FORMAT_VERSION, "kind": self.kind}
+
+
 def default_folder(*words: str) -> Path:
     """A new folder under `runs`, named by these words, and numbered if the name is taken."""
-    stem = re.sub(r"[^\w-]+", "_", "-".join(words))[:80]
-    for number in count(1):
-        folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
-        try:
-            folder.mkdir(parents=True)
-        except FileExistsError:
-            if Path("runs").is_dir():
-                continue
-            raise InputError("runs: is a file; name a folder with --out") from None
-        except OSError as error:
-            raise InputError(f"{folder}: {error.strerror}; name a folder with --out") from None
-        return folder
-    raise AssertionError
-
-
-def claim_folder(folder: Path, names: Iterable[str], *, overwrite: bool) -> None:
-    """Make room for files of these names. Other files in the folder are never touched."""
+    stem, number = re.sub(r"[^\w-]+", "_", "-".join(words), flags=re.ASCII)[:80], 1
     try:
-        taken = [folder / name for name in names if (folder / name).exists()]
-        if taken and not overwrite:
-            raise InputError(
-                f"{folder}: already holds {taken[0].relative_to(folder)}; "
-                "choose another --out, or pass --overwrite"
-            )
-        if taken and not (folder / SUMMARY_FILE).exists():
-            raise InputError(f"{folder}: holds {taken[0].name}, but is no earlier run's folder")
-        for path in taken:
-            path.unlink()
-        folder.mkdir(parents=True, exist_ok=True)
+        Path("runs").mkdir(exist_ok=True)
+        while True:
+            folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
+            with suppress(FileExistsError):
+                folder.mkdir()
+                return folder
+            number += 1
     except OSError as error:
-        raise InputError(f"{folder}: cannot be used as a folder ({error.strerror})") from None
+        raise InputError(f"runs: {error.strerror}; name a folder with --out") from None
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{folder}: cannot be used as a folder ({cause})") from None
+
+
+def claim_folder(folder: Path, contents: Contents, *, overwrite: bool) -> None:
+    """Make room for these contents. Only results of the same kind are ever replaced."""
+    make_folder(folder)
+    taken = [name for name in contents.files if (folder / name).exists()]
+    if taken and read_summary(folder).get("kind") != contents.kind:
+        raise InputError(
+            f"{folder}: already holds {taken[0]}, and not from a {contents.kind}; "
+            "choose another folder"
+        )
+    if taken and not overwrite:
+        raise InputError(
+            f"{folder}: already holds a {contents.kind}; choose another folder, or overwrite it"
+        )
+    for name in taken:
+        (folder / name).unlink()
+        if "/" in name and not any((folder / name).parent.iterdir()):
+            (folder / name).parent.rmdir()
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """A folder's summary, or nothing if it has none that can be read."""
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads((folder / SUMMARY_FILE).read_bytes()))
+    return {}
 
 
 def write_whole(path: Path, text: str) -> None:

@@ -189,3 +189,9 @@ def test_a_dispersion_that_does_nothing_or_never_flies_is_pointed_out():
     hopeless = "dispersions=[{key='attitude_control.period_s', uniform=[1, 2]}]"
     result = cli(*CAMPAIGN, "--runs", 1, "--set", hopeless, "--out", "hopeless")
     assert result.exit_code == 2 and not Path("hopeless").exists()
+
+
+def test_a_run_cannot_overwrite_a_campaign(reference):
+    before = (reference / "scenario.toml").read_bytes()
+    assert cli("rerun", reference, 0, "--out", reference, "--overwrite").exit_code == 2
+    assert (reference / "scenario.toml").read_bytes() == before

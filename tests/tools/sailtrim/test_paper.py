@@ -87,3 +87,5 @@ def test_compare_prints_our_windows_beside_the_papers(tmp_path):
     assert list(runs) == ["threshold", "mpc1", "mpc1-deadband", "mpc2", "dwell"]
     assert (tmp_path / "out/wheel_momentum.png").read_bytes().startswith(b"\x89PNG")
     assert cli("replay", "out/mpc2").exit_code == 0
+    cli("compare", "paper", "--duration", 9, "--controller", "none", "--out", "out", "--overwrite")
+    assert [path.name for path in (tmp_path / "out").iterdir() if path.is_dir()] == ["none"]

@@ -80,6 +80,9 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(encoding, newline):
             "dispersions=[{key='controller.horizon',grid=[5,0]}]",
             "dispersions[0]: controller.horizon",
         ),
+        ("amt.range_m=1e-300", "amt.range_m[0]: must be at least"),
+        ("spacecraft.sail_inertia_kgm2=[1,1,10]", "no body has a moment over the sum"),
+        ("table_loads=[{time_s=1,set={truth.rcd.torque_nm=1}}]", "not in the flight software's"),
         ("format_version=2", "newer than this release"),
         ("seed", "must be KEY=VALUE"),
     ],
@@ -173,3 +176,31 @@ def test_a_disturbance_beyond_the_actuators_is_warned_of(assignment, actuator):
     stderr = cli("run", "paper", "--duration", 10, "--no-figures", "--set", assignment).stderr
     assert ("beyond what the actuators can trim" in stderr) == bool(actuator)
     assert (actuator or "") in stderr
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"wheels__torque_limit_nm": 1e-4}, "800% of wheels.torque_limit_nm"),
+        ({"initial__attitude_deg": [4, 0, 0]}, "initial.attitude_deg takes about 129%"),
+        ({"faults": [{"kind": "rcd_dead", "start_s": 10}]}, "faults[0] comes after the end"),
+    ],
+)
+def test_other_trouble_is_warned_of_too(keys, words):
+    (warning,) = simulate(scenario(duration_s=10, **keys)).summary["warnings"]
+    assert words in warning
+
+
+def test_a_huge_sail_on_modest_wheels_flies_untuned():
+    huge = scenario(
+        "cruise",
+        spacecraft={"bus_mass_kg": 220, "sail_mass_kg": 200, "sail_inertia_kgm2": [1e5, 1e5, 2e5]},
+        wheels__capacity_nms=4,
+        optics__area_m2=10_000,
+        rcd__torque_nm=4e-4,
+        environment__disturbance_nm=[4e-3, 4e-3, 1e-4],
+        initial__attitude_deg=[1, 0, 0.5],
+        duration_s=14_000,
+    )
+    summary = simulate(huge).summary
+    assert summary["wheel_peak_share"] < 0.8 and summary["fallback_steps"] == 0

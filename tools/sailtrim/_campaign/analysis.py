@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import betaincinv
 
 from sailtrim._campaign.case import Case
-from sailtrim._output import FORMAT_VERSION, versions
+from sailtrim._campaign.store import CAMPAIGN
+from sailtrim._output import versions
 from sailtrim._run.history import Array
 from sailtrim._scenario.schema import Scenario
 
@@ -37,7 +38,7 @@ def summarise(campaign: Scenario, cases: Sequence[Case]) -> dict[str, Any]:
     figures = [case["figures"] for case in cases if "figures" in case]
     within = [each for each in figures if each["authority_used"] <= 1]
     return {
-        "format_version": FORMAT_VERSION,
+        **CAMPAIGN.stamp,
         "status": "completed",
         "scenario": campaign.name,
         "controller": campaign.controller.name,

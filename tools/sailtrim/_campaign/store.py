@@ -8,10 +8,11 @@ from pathlib import Path
 from sailtrim._campaign.case import Case
 from sailtrim._errors import InputError
 from sailtrim._output import (
-    FORMAT_VERSION,
     REPORT_FILE,
     SUMMARY_FILE,
+    Contents,
     claim_folder,
+    read_summary,
     versions,
     write_json,
 )
@@ -21,15 +22,18 @@ from sailtrim._scenario.schema import Scenario
 
 JOURNAL_FILE, CSV_FILE = "cases.jsonl", "cases.csv"
 
-_FILES = (
-    JOURNAL_FILE,
-    SUMMARY_FILE,
-    SCENARIO_FILE,
-    DISTURBANCE_FILE,
-    CSV_FILE,
-    REPORT_FILE,
-    "envelope.png",
-    "drivers.png",
+CAMPAIGN = Contents(
+    "campaign",
+    (
+        JOURNAL_FILE,
+        SUMMARY_FILE,
+        SCENARIO_FILE,
+        DISTURBANCE_FILE,
+        CSV_FILE,
+        REPORT_FILE,
+        "envelope.png",
+        "drivers.png",
+    ),
 )
 
 
@@ -51,12 +55,11 @@ class Journal:
         if is_resumed:
             _require_same(folder, campaign)
             self._read()
-            with suppress(OSError, ValueError, LookupError, TypeError):
-                if (then := json.loads((folder / SUMMARY_FILE).read_bytes())["versions"]) != now:
-                    self.warnings.append(f"the cases so far were flown with other versions: {then}")
+            if (then := read_summary(folder).get("versions", now)) != now:
+                self.warnings.append(f"the cases so far were flown with other versions: {then}")
         else:
-            claim_folder(folder, _FILES, overwrite=overwrite)
-        running = {"format_version": FORMAT_VERSION, "status": "running", "versions": now}
+            claim_folder(folder, CAMPAIGN, overwrite=overwrite)
+        running = {**CAMPAIGN.stamp, "status": "running", "versions": now}
         write_json(folder / SUMMARY_FILE, running)
         if not is_resumed:
             save_scenario(campaign, folder)

@@ -10,6 +10,7 @@ from typer import Argument, Exit
 from sailtrim._cli import options as o
 from sailtrim._cli.status import FAILED
 from sailtrim._errors import InputError
+from sailtrim._output import make_folder
 
 _TEMPLATE = Path(__file__).parents[1] / "_scenario" / "builtin" / "template.toml"
 
@@ -42,7 +43,12 @@ def plan(
 
     table = flight_table(steps.read_scenario(source, assignments, controller, solver))
     manager = MomentumManager(table)
-    for line, observation in read_plan_lines(file, table.craft.amt_range).items():
+    observations = read_plan_lines(file, table.craft.amt_range)
+    if not observations:
+        sys.stderr.write(f"warning: {file} holds no states\n")
+    if dump_folder:
+        make_folder(dump_folder)
+    for line, observation in observations.items():
         manager.reset()
         command = manager.step(observation)._asdict()
         keys = ("status", "amt_target_m", "rcd_duty", "rcd_pulse_s", "reason")
@@ -58,6 +64,8 @@ def replay(
     """Feed a run's packet log to the flight software, and name the first difference."""
     from sailtrim._run import replay
 
+    if dump_folder:
+        make_folder(dump_folder)
     result = replay.replay(folder, dump_folder)
     if result.difference:
         sys.stdout.write(f"The replay differs at tick {result.ticks}. {result.difference}\n")

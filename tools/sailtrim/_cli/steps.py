@@ -1,18 +1,17 @@
 """The steps that commands share: read the scenario, claim a folder, fly, tell."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from typer import Exit
 
 from sailtrim._cli import terminal
 from sailtrim._cli.status import BROKE_OFF, FAILED
-from sailtrim._output import claim_folder, default_folder
+from sailtrim._output import Contents, claim_folder, default_folder
 from sailtrim._report.run import write_run_report
 from sailtrim._run.fly import Pilot, fly
-from sailtrim._run.folder import RUN_FILES
-from sailtrim._scenario.authority import authority
+from sailtrim._run.folder import RUN
 from sailtrim._scenario.defaults import resolved
+from sailtrim._scenario.forewarnings import forewarnings
 from sailtrim._scenario.load import load_scenario, parse_assignments
 from sailtrim._scenario.schema import Scenario
 
@@ -35,15 +34,15 @@ def read_scenario(
     return load_scenario(source, parse_assignments(assignments or ()) | given)
 
 
-def warn_of_authority(scenario: Scenario) -> None:
-    for warning in authority(resolved(scenario)).warnings():
+def warn(scenario: Scenario) -> None:
+    for warning in forewarnings(resolved(scenario)):
         terminal.note(f"warning: {warning}")
 
 
-def output_folder(out: Path | None, files: Iterable[str], overwrite: bool, *words: str) -> Path:
+def output_folder(out: Path | None, contents: Contents, overwrite: bool, *words: str) -> Path:
     if out is None:
         return default_folder(*words)
-    claim_folder(out, files, overwrite=overwrite)
+    claim_folder(out, contents, overwrite=overwrite)
     return out
 
 
@@ -57,8 +56,8 @@ def fly_and_tell(
     as_json: bool,
 ) -> None:
     name = scenario.controller.name
-    folder = output_folder(out, RUN_FILES, overwrite, scenario.name, name)
-    warn_of_authority(scenario)
+    folder = output_folder(out, RUN, overwrite, scenario.name, name)
+    warn(scenario)
     with terminal.progress_display() as progress:
         run = fly(scenario, pilot, folder=folder, progress=lambda share: progress(name, share))
     summary = run.summary

@@ -34,9 +34,8 @@ def compare(
         steps.read_scenario(source, assignments, name, solver, duration, seed)
         for name in dict.fromkeys(controllers or _compare.DEFAULT_CONTROLLERS)
     ]
-    files = _compare.compare_files(scenarios)
-    folder = steps.output_folder(out, files, overwrite, scenarios[0].name, "compare")
-    steps.warn_of_authority(scenarios[-1])
+    folder = steps.output_folder(out, _compare.COMPARISON, overwrite, scenarios[0].name, "compare")
+    steps.warn(scenarios[-1])
     with terminal.progress_display() as progress:
         summary, page = _compare.compare(scenarios, folder, progress)
     terminal.show(summary, page, folder, as_json=as_json)
@@ -67,8 +66,8 @@ def profile(
     horizons = [
         with_overrides(scenario, {"controller.horizon": n}) for n in sorted(map(int, words))
     ]
-    folder = steps.output_folder(out, report.PROFILE_FILES, overwrite, scenario.name, "profile")
-    steps.warn_of_authority(scenario)
+    folder = steps.output_folder(out, measure.PROFILE, overwrite, scenario.name, "profile")
+    steps.warn(scenario)
     with terminal.progress_display() as progress:
         summary, run = measure.profile(scenario, horizons, progress)
     page = report.write_profile(folder, scenario, summary, run)
@@ -109,7 +108,7 @@ def campaign(
     scenario = steps.read_scenario(source, assignments, controller, solver, duration, seed)
     warnings = preflight(scenario)
     journal = Journal(out, scenario, overwrite=overwrite)
-    steps.warn_of_authority(scenario)
+    steps.warn(scenario)
     for warning in warnings + journal.warnings:
         terminal.note(f"warning: {warning}")
     to_do = [index for index in range(runs) if index not in journal.cases]

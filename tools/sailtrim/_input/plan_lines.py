@@ -43,7 +43,9 @@ def _observation(line: str, amt_range: tuple[float, float]) -> Observation:
             raise InputError(f"{key}: must be a list of {size} numbers")
         for index, value in enumerate(values):
             if type(value) not in (int, float) or not abs(value) <= _LARGEST:
-                raise InputError(f"{key}[{index}]: must be a finite number within {_LARGEST:g}")
+                raise InputError(
+                    f"{key}[{index}]: must be a finite number up to 1e9, not {value!r:.40}"
+                )
     if any(
         abs(at) > limit * (1 + 1e-9) for at, limit in zip(record["amt_m"], amt_range, strict=True)
     ):

@@ -48,19 +48,24 @@ def _simplified(name: str) -> str:
 
 
 def _cells(text: str) -> _Cells:
-    wanted = [_simplified(column) for column in COLUMNS]
+    wanted, missing = [_simplified(column) for column in COLUMNS], list(COLUMNS)
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         for header in reader:
             names = [_simplified(name) for name in header]
-            if set(wanted) <= set(names):
+            absent = [c for c, w in zip(COLUMNS, wanted, strict=True) if w not in names]
+            missing = min(missing, absent, key=len)
+            if not absent:
                 if twice := [c for c, w in zip(COLUMNS, wanted, strict=True) if names.count(w) > 1]:
                     raise InputError(f"line {reader.line_num}: there are two columns {twice[0]}")
                 numbered = ((reader.line_num, row) for row in reader)
                 return _body(numbered, [names.index(name) for name in wanted], len(header))
             if reader.line_num > _HEADER_LINES:
                 break
-    raise InputError(f"no header row with the columns {', '.join(COLUMNS)}")
+    lacking = f" (the nearest lacks {', '.join(missing)})" * (len(missing) < len(COLUMNS))
+    raise InputError(
+        f"no header row with the columns {', '.join(COLUMNS)}, in those units{lacking}"
+    )
 
 
 def _body(rows: Iterable[tuple[int, list[str]]], places: list[int], width: int) -> _Cells:

@@ -17,12 +17,13 @@ from fsw._craft import CraftModel
 from interfaces.messages import Latency, StepReport
 from interfaces.table import ParameterTable
 from sailtrim._errors import InputError
-from sailtrim._output import FORMAT_VERSION
+from sailtrim._output import REPORT_FILE, SUMMARY_FILE, Contents
 from sailtrim._run.fly import FIGURE_ROWS, fly, raise_if_unfinished
 from sailtrim._run.history import Run
 from sailtrim._scenario.schema import Scenario
 from sailtrim._scenario.to_table import flight_table
 
+PROFILE = Contents("profile", (SUMMARY_FILE, REPORT_FILE, "latency.png", "sweep.png"))
 PHASES = Latency._fields[2:]
 # The fullest wheel, as a share of its capacity. Far past it, no plan can keep the hard limits.
 STRESS_LEVELS = {"saturated": 0.9, "infeasible": 1.5}
@@ -59,7 +60,7 @@ def profile(
             progress("sweep", (index + 1) / len(sweep))
         worst = max(latency["step"].max(), *(s["step_latency_ms"]["max"] for s in stress.values()))
         summary = {
-            "format_version": FORMAT_VERSION,
+            **PROFILE.stamp,
             **{key: run.summary[key] for key in ("scenario", "controller", "solver", "failures")},
             "horizon": table.predictive.horizon,
             "steps": len(states),

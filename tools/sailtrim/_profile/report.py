@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 
 from interfaces.messages import Latency, StepReport
-from sailtrim._output import REPORT_FILE, SUMMARY_FILE, write_json
+from sailtrim._output import SUMMARY_FILE, write_json
 from sailtrim._report.canvas import COLOURS, HARD_LIMIT, panels, picture
 from sailtrim._report.page import Page, Picture, Table, write_page
 from sailtrim._run.history import Run
 from sailtrim._scenario.schema import Scenario
-
-PROFILE_FILES = (SUMMARY_FILE, REPORT_FILE, "latency.png", "sweep.png")
 
 _SPREAD = ("p50 [ms]", "p99 [ms]", "Worst [ms]")
 _TIMING = (*_SPREAD, "Most iterations", "Fallbacks")

@@ -9,7 +9,7 @@ from sailtrim._run.tally import SETTLED_S
 from sailtrim._run.verdict import bounds_text
 from sailtrim._scenario.schema import Scenario
 
-_EVENTS_SHOWN = 12
+_EVENTS_SHOWN = 24
 _OUTCOMES = {True: "met", False: "FAILED", None: "run too short"}
 
 
@@ -23,7 +23,7 @@ def write_run_report(folder: Path, scenario: Scenario, run: Run, *, figures: boo
         description=scenario.description,
         passed=summary["passed"],
         verdict=verdict,
-        details=summary["failures"] or summary["warnings"],
+        details=summary["failures"] or [f"Warning: {text}" for text in summary["warnings"]],
         tables=[
             table
             for table in (_figures(summary), _requirements(summary), _events(run))
@@ -75,5 +75,5 @@ def _requirements(summary: dict[str, Any]) -> Table:
 def _events(run: Run) -> Table:
     rows = [(f"{time:g}", kind, detail) for time, kind, detail in run.events[:_EVENTS_SHOWN]]
     total = sum(run.summary["events"].values())
-    note = f"The first {len(rows)} of {total}; event.csv has them all." * (total > len(rows))
+    note = f"{len(rows)} of {total}; event.csv has them all." * (total > len(rows))
     return Table("Events", ("Time [s]", "Kind", "Detail"), rows, note, text_columns=(1, 2))

@@ -9,7 +9,7 @@ import orjson
 
 from interfaces.bus import Frame
 from interfaces.messages import APIDS, Message
-from sailtrim._output import REPORT_FILE, SUMMARY_FILE, csv_text, write_json
+from sailtrim._output import REPORT_FILE, SUMMARY_FILE, Contents, csv_text, write_json
 from sailtrim._run import packet_log
 from sailtrim._run.rows import Batch
 from sailtrim._scenario.load import DISTURBANCE_FILE, SCENARIO_FILE, save_scenario
@@ -23,14 +23,17 @@ def csv_name(kind: type[Message]) -> str:
     return re.sub(r"(?<=.)([A-Z])", r"_\1", kind.__name__).lower() + ".csv"
 
 
-RUN_FILES = (
-    SUMMARY_FILE,
-    SCENARIO_FILE,
-    DISTURBANCE_FILE,
-    PACKET_LOG_FILE,
-    REPORT_FILE,
-    *map(csv_name, APIDS),
-    *(f"{name}.png" for name in FIGURE_NAMES),
+RUN = Contents(
+    "run",
+    (
+        SUMMARY_FILE,
+        SCENARIO_FILE,
+        DISTURBANCE_FILE,
+        PACKET_LOG_FILE,
+        REPORT_FILE,
+        *map(csv_name, APIDS),
+        *(f"{name}.png" for name in FIGURE_NAMES),
+    ),
 )
 
 

@@ -1,5 +1,6 @@
 """A run's arrays: whole for the Python API, thinned to a fixed size for figures."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -23,7 +24,7 @@ Array = NDArray[np.float64]
 Records = dict[type[Message], dict[str, Array]]
 
 _KEPT: tuple[type[Message], ...] = (Truth, Estimate, StepReport, Latency, Prediction)
-_MAX_EVENTS = 100
+_EVENTS_OF_A_KIND = 3
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class Run:
 
 
 class History:
-    """With `max_rows`, it halves a type's rows each time they outgrow that, and keeps one plan."""
+    """With `max_rows`, it halves a type's rows each time they outgrow that, keeps one plan,
+    and keeps the first few events of each kind.
+    """
 
     def __init__(self, wheels: int, max_rows: int | None) -> None:
         self._max_rows = max_rows
@@ -55,16 +58,17 @@ class History:
         self._seen = dict.fromkeys(_KEPT, 0)
         self._rcd_column = self._layouts[Truth].columns.index("rcd_sign") + 1
         self._rcd_total = 0.0
+        self._events_seen: Counter[str] = Counter()
         self._events: list[tuple[float, str, str]] = []
 
     def take(self, batches: Mapping[type[Message], Batch]) -> None:
         for kind in _KEPT:
             if kind in batches:
                 self._keep(kind, batches[kind].array)
-        if Event in batches:
-            self._events += [(t, kind.label, detail) for t, _, kind, detail in batches[Event].rows]
-            if self._max_rows:
-                del self._events[_MAX_EVENTS:]
+        for time, _, event, detail in batches[Event].rows if Event in batches else ():
+            self._events_seen[event.label] += 1
+            if not self._max_rows or self._events_seen[event.label] <= _EVENTS_OF_A_KIND:
+                self._events.append((time, event.label, detail))
 
     def _keep(self, kind: type[Message], rows: Array) -> None:
         chunks, seen = self._chunks[kind], self._seen[kind]

@@ -6,14 +6,15 @@ from typing import Any
 
 from interfaces.bus import Frame
 from interfaces.messages import Message
-from sailtrim._output import FORMAT_VERSION, versions
+from sailtrim._output import versions
 from sailtrim._run import verdict
-from sailtrim._run.folder import RunFolder
+from sailtrim._run.folder import RUN, RunFolder
 from sailtrim._run.history import History, Run
 from sailtrim._run.pointing import Pointing
 from sailtrim._run.rows import batched
 from sailtrim._run.tally import Tally
 from sailtrim._scenario.authority import authority
+from sailtrim._scenario.forewarnings import forewarnings
 from sailtrim._scenario.schema import Scenario
 from sailtrim._scenario.to_table import flight_tables
 from sailtrim._scenario.to_truth import truth_config
@@ -28,7 +29,7 @@ class Recorder:
         self.config = config = truth_config(scenario)
         wheels = len(config.hardware.wheel_axes)
         self._scenario, self._controller = scenario, controller
-        self._authority = authority(scenario)
+        self._authority, self._warnings = authority(scenario), forewarnings(scenario)
         self._tally = Tally(config.hardware.wheel_capacity, config.tick)
         self.tables = flight_tables(scenario)
         self._pointing = Pointing(self.tables)
@@ -61,7 +62,7 @@ class Recorder:
         return self._history.run(summary)
 
     def _summary(self, status: str, why: str) -> dict[str, Any]:
-        scenario, tally, warnings = self._scenario, self._tally, self._authority.warnings()
+        scenario, tally, warnings = self._scenario, self._tally, self._warnings
         figures = tally.figures() | {
             "attitude_error_peak_settled_deg": self._pointing.settled_error_deg,
             "authority_used": max(self._authority),
@@ -73,7 +74,7 @@ class Recorder:
         if why:
             failures.insert(0, f"{why}, at {tally.time_s:g} s")
         return {
-            "format_version": FORMAT_VERSION,
+            **RUN.stamp,
             "status": status,
             "passed": not failures,
             "failures": failures,

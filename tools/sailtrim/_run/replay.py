@@ -1,7 +1,5 @@
 """Feeds a run's packet log to the flight software alone, and compares what it sends."""
 
-import json
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -13,7 +11,7 @@ from interfaces.bus import Frame
 from interfaces.messages import Message
 from interfaces.packets import Codec, PacketError
 from sailtrim._errors import InputError
-from sailtrim._output import SUMMARY_FILE, write_json
+from sailtrim._output import read_summary, write_json
 from sailtrim._run.folder import PACKET_LOG_FILE
 from sailtrim._run.packet_log import LogCutShortError, read_ticks, without_latency
 
@@ -48,14 +46,11 @@ def replay(folder: Path, dump_folder: Path | None = None) -> Replay:
 
 def dump_failed_qp(manager: MomentumManager, path: Path) -> None:
     if problem := manager.failed_qp():
-        path.parent.mkdir(parents=True, exist_ok=True)
         write_json(path, problem)
 
 
 def _refuse_custom_controller(folder: Path) -> None:
-    controller = ""
-    with suppress(OSError, ValueError, LookupError, TypeError):  # the log alone is enough
-        controller = str(json.loads((folder / SUMMARY_FILE).read_bytes())["controller"])
+    controller = str(read_summary(folder).get("controller"))
     if controller.startswith("custom:"):
         raise InputError(f"{folder}: flown by {controller}, which is not in its packet log")
 

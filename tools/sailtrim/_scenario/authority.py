@@ -22,14 +22,6 @@ class Authority(NamedTuple):
     amt_2: float
     rcd: float
 
-    def warnings(self) -> list[str]:
-        names = ("the AMT's range on axis 1", "the AMT's range on axis 2", "the RCDs' torque")
-        return [
-            f"the disturbance is beyond what the actuators can trim: it needs {share:.0%} of {name}"
-            for name, share in zip(names, self, strict=True)
-            if share > 1
-        ]
-
 
 def authority(scenario: Scenario) -> Authority:
     """Over a resolved scenario's attitudes, times and torque steps."""

@@ -19,6 +19,12 @@ from sailtrim._scenario.to_table import flight_table, timed_slews
 
 MAX_TICKS = 10**8
 
+_TABLE_SECTIONS = tuple(
+    f"{name}."
+    for name in (*TRUTH_SECTIONS, "attitude_control", "guidance", "estimator", "controller")
+    if name != "initial"
+)
+_FLATNESS = 1.1  # a flat body's largest moment is the sum of the others; this allows for rounding
 _FAULT_KEYS = {"axis": "amt_stuck", "torque_nm": "disturbance_step", "probability": "packet_loss"}
 _PER_WHEEL_KEYS = (
     "wheels.capacity_nms",
@@ -45,6 +51,12 @@ def _within(place: str) -> Iterator[None]:
 def checked(scenario: Scenario) -> Scenario:
     """The scenario itself, once all that it will fly is known to be sound."""
     _check_craft(scenario)
+    for name in ("bus_inertia_kgm2", "sail_inertia_kgm2"):
+        least, middle, most = sorted(getattr(scenario.spacecraft, name))
+        _require(
+            most <= _FLATNESS * (least + middle),
+            f"spacecraft.{name}: no body has a moment over the sum of its other two",
+        )
     _check_flight_software(scenario)
     _check_run(scenario)
     with _within("truth"):
@@ -53,12 +65,20 @@ def checked(scenario: Scenario) -> Scenario:
                 key.split(".")[0] in TRUTH_SECTIONS, f"{key}: not in {', '.join(TRUTH_SECTIONS)}"
             )
         real = to_truth.real_craft(scenario)
-        _require(len(real.wheels.axes) == len(scenario.wheels.axes), "wheels.axes: another number")
+        _require(
+            len(real.wheels.axes) == len(scenario.wheels.axes),
+            "wheels.axes: must have as many wheels as the flight software knows of",
+        )
         _check_craft(real)
     loaded = resolved(scenario) if scenario.table_loads else scenario
     for index, load in sorted(enumerate(scenario.table_loads), key=lambda entry: entry[1].time_s):
         with _within(f"table_loads[{index}]"):
-            loaded = changed(loaded, leaves(load.set))
+            sets = leaves(load.set)
+            loaded = changed(loaded, sets)
+            for key in sets:
+                _require(
+                    key.startswith(_TABLE_SECTIONS), f"{key}: not in the flight software's table"
+                )
             _require(
                 loaded.attitude_control.period_s == scenario.attitude_control.period_s
                 and len(loaded.wheels.axes) == len(scenario.wheels.axes),
@@ -105,7 +125,8 @@ def _check_craft(scenario: Scenario) -> None:
     )
     _require(
         to_truth.sunlight_at_rest(scenario)[0][2] > 0,
-        "environment.sail_force_n: the force along axis 3 must be positive",
+        f"environment.{'sail_force_n' if environment.sail_force_n else 'sun_incidence_deg'}: "
+        "the force along axis 3 must be positive",
     )
     momentum = to_truth.per_wheel(scenario, initial.wheel_momentum_nms)
     _require(
@@ -132,12 +153,14 @@ def _check_flight_software(scenario: Scenario) -> None:
     steps = controller.period_s / tick
     _require(
         abs(steps - round(steps)) < 1e-6 and 1 <= round(steps) <= MAX_STEP_TICKS,
-        f"controller.period_s: must be a whole number of ticks, from 1 to {MAX_STEP_TICKS}",
+        f"controller.period_s: must be a whole number of ticks, from 1 to {MAX_STEP_TICKS}, "
+        f"but is {controller.period_s:g} s where attitude_control.period_s is {tick:g} s",
     )
     capacity = to_truth.hardware(scenario).wheel_capacity
     _require(
         np.less(controller.soft_limit_nms or 0.0, capacity).all(),
-        "controller.soft_limit_nms: must be under wheels.capacity_nms",
+        f"controller.soft_limit_nms: must be under wheels.capacity_nms, "
+        f"but is {controller.soft_limit_nms}",
     )
     dwell = controller.dwell
     _require(

@@ -16,6 +16,7 @@ _PAPER_GAINS = (0.4, 140.0, 1e-3)
 _PAPER_RANGE = 0.29  # [m]
 _PAPER_RCD = 6.525e-5  # [N m]
 _PAPER_FORCE = 0.013  # [N]
+_SLOWEST_PACE = 0.25  # of the paper's loop: a slower one would not settle within the horizon
 _SOFT_SHARE = 0.25
 _DEADBAND_SHARE = 0.004  # of the AMT's range
 _WALK_SHARE = (1e-4, 1e-4, 3e-4)  # [1/sqrt(s)] of the actuators' torque on each axis
@@ -44,10 +45,12 @@ def _derive(scenario: Scenario) -> dict[str, Any]:
     force, rcd_torque, _ = sunlight_at_rest(scenario)
 
     size = min(map(sum, zip(craft.bus_inertia_kgm2, craft.sail_inertia_kgm2, strict=True)))
+    # Where the wheels are small for the craft, a slower loop borrows less to correct an error.
+    pace = min(max(capacity * _PAPER_INERTIA / size, _SLOWEST_PACE), 1.0)
     kp, kd, ki = (
-        given or [gain * (size / _PAPER_INERTIA)] * 3
-        for given, gain in zip(
-            (pid.kp_nm_rad, pid.kd_nms_rad, pid.ki_nm_rad_s), _PAPER_GAINS, strict=True
+        given or [gain * (size / _PAPER_INERTIA) * pace**order] * 3
+        for given, gain, order in zip(
+            (pid.kp_nm_rad, pid.kd_nms_rad, pid.ki_nm_rad_s), _PAPER_GAINS, (2, 1, 3), strict=True
         )
     )
     # A state counts by the wheel torque that it calls for, against the wheels' capacity.

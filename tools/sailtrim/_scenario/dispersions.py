@@ -37,7 +37,7 @@ def check_dispersions(scenario: Scenario) -> None:
             seen.add(dispersion.key)
             for place in range(len(dispersion.grid or [0])):
                 value = _draw(dispersion, nominal, np.random.default_rng(0), place)
-                if dispersion.grid:
+                if dispersion.grid and value is not None:
                     changed(validated(nominal), {dispersion.key: value})
         except InputError as error:
             raise InputError(f"dispersions[{index}]: {error}") from None
@@ -54,7 +54,7 @@ def draw_case(scenario: Scenario, index: int) -> Data:
     for dispersion, stream in zip(scenario.dispersions, streams[1:], strict=True):
         place, own = divmod(place, len(dispersion.grid or [0]))
         draws[dispersion.key] = _draw(dispersion, nominal, np.random.default_rng(stream), own)
-    return draws
+    return {key: value for key, value in draws.items() if value is not None}
 
 
 def case_scenario(scenario: Scenario, draws: Data) -> Scenario:
@@ -87,6 +87,8 @@ def _draw(dispersion: Dispersion, nominal: Data, random: np.random.Generator, pl
         raise InputError(f"{key}: unknown key{nearest_key(key)}")
     if dispersion.grid and not dispersion.relative:
         return dispersion.grid[place]
+    if value is None:  # as when an inherited dispersion's key has given way to another form
+        return None
     centre = np.array(value)
     if centre.dtype.kind not in "if":
         raise InputError(f"{key}: has no numeric value in this scenario")

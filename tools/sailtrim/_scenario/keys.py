@@ -84,7 +84,7 @@ def layer_of(base: Data, key: str, value: Any) -> Data:
                 inner = inner[part]
             inner[parts[-1]] = value
         except (LookupError, TypeError):
-            raise InputError(f"{key}: there is no such entry") from None
+            raise InputError(f"{key}: there is no such entry; set the whole list instead") from None
         value = whole
     for part in reversed(parts[:depth]):
         value = {part: value}
@@ -147,6 +147,8 @@ def _complaint(error: ErrorDetails) -> str:
         p for p in error["loc"] if not str(p).startswith(("list[", "constrained-", "function-"))
     ]
     key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in path).lstrip(".")
+    if key == "extends":
+        return "extends: can only stand in a file"
     if kind == "extra_forbidden":
         inner = next(iter(leaves(given)), "") if isinstance(given, dict) else ""
         return f"{key}{'.' * bool(inner)}{inner}: unknown key{nearest_key(key)}"

@@ -31,6 +31,8 @@ def load_scenario(
 
     Raises InputError, naming the key and the cause.
     """
+    if not isinstance(overrides, Mapping | None):
+        raise InputError("overrides: must be a dict of dotted keys and their values")
     data = _read(str(name_or_path), Path(), chain=())
     return _finish(data, overrides or {})
 

@@ -71,7 +71,9 @@ class Environment(Section):
     sail_force_n: v.Triple | None = key(
         "Constant force, body frame; or give `optics.area_m2`", None
     )
-    sun_incidence_deg: v.Unsigned = key("Light from the sail normal, at zero attitude", 0, lt=90)
+    sun_incidence_deg: v.Unsigned = key(
+        "Angle between the light and axis 3, at zero attitude", 0, lt=90
+    )
     sun_clock_deg: v.Number = key("The light leans along (cos, -sin) of this in axes 1, 2", 0)
     sun_distance_au: v.Positive = key("With optics: dims force and RCD torque", 1, ge=0.01)
     disturbance_nm: v.Triple | None = key("True disturbance torque, constant; none if unset", None)
@@ -82,7 +84,7 @@ class Environment(Section):
         "Or rows of time [s] and three torques [N m]", None, min_length=1
     )
     disturbance_csv: str | None = key("Or a CSV file of such rows, beside the scenario", None)
-    disturbance_scale: v.Triple = key("Multiplies the disturbance, in any form", [1, 1, 1])
+    disturbance_scale: v.Triple = key("Factors on the disturbance, by axis, in any form", [1, 1, 1])
 
 
 class Optics(Section):
@@ -90,20 +92,20 @@ class Optics(Section):
     reflectivity: v.Fraction = key("Share of the light that is reflected", 0.91)
     specular_fraction: v.Fraction = key("Share of that which is specular", 0.94)
     lambertian: v.FractionPair = key("Non-Lambertian coefficients, front and back", [0.79, 0.67])
-    emissivity: v.FractionPair = key("Front and back", [0.025, 0.27])
+    emissivity: v.FractionPair = key("Emissivities, front and back", [0.025, 0.27])
 
 
 class Sensors(Section):
     attitude_noise_deg: v.UnsignedTriple = key("1 sigma, about each body axis", 0)
-    rate_noise_deg_s: v.UnsignedTriple = key("1 sigma", 0)
-    wheel_noise_nms: v.Unsigned = key("1 sigma", 0)
+    rate_noise_deg_s: v.UnsignedTriple = key("Gyro noise, 1 sigma", 0)
+    wheel_noise_nms: v.Unsigned = key("Tachometer noise, 1 sigma", 0)
     gyro_bias_deg_s: v.Triple = key("Constant, and unknown to the flight software", [0, 0, 0])
 
 
 class Initial(Section):
     attitude_deg: v.Triple = key("3-2-1 Euler angles about axes 1, 2, 3", [0, 0, 0])
     rate_deg_s: v.Triple = key("Body rates", [0, 0, 0])
-    wheel_momentum_nms: v.PerWheel = key("For all wheels or for each", 0)
+    wheel_momentum_nms: v.PerWheel = key("Along each spin axis", 0)
     amt_m: v.Pair = key("AMT position", [0, 0])
 
 
@@ -151,13 +153,13 @@ class Dwell(Section):
 
 
 class Threshold(Section):
-    amt_on_nms: v.Positive | None = key("An AMT axis starts to act above this", None)
-    amt_off_nms: v.Unsigned | None = key("And stops below this", None)
-    rcd_on_nms: v.Positive | None = key("The RCDs go on above this", None)
-    rcd_off_nms: v.Unsigned | None = key("And off below this", None)
+    amt_on_nms: v.Positive | None = key("An AMT axis starts to act above this momentum", None)
+    amt_off_nms: v.Unsigned | None = key("An AMT axis stops acting below this momentum", None)
+    rcd_on_nms: v.Positive | None = key("The RCDs go on above this roll momentum", None)
+    rcd_off_nms: v.Unsigned | None = key("The RCDs go off below this roll momentum", None)
     kp_m_nms: v.Unsigned | None = key("AMT position per wheel momentum", None)
-    kd_m_nm: v.Unsigned | None = key("Per its rate", None)
-    ki_m_nms2: v.Unsigned | None = key("Per its integral", None)
+    kd_m_nm: v.Unsigned | None = key("AMT position per wheel torque", None)
+    ki_m_nms2: v.Unsigned | None = key("AMT position per integral of momentum", None)
 
 
 class Controller(Section):
@@ -169,7 +171,9 @@ class Controller(Section):
     disturbance_nm: v.Triple | None = key(
         "What the flight software is told, or its first guess; if unset, the environment's", None
     )
-    soft_limit_nms: v.PositivePerWheel | None = key("For all wheels or for each", None)
+    soft_limit_nms: v.PositivePerWheel | None = key(
+        "Momentum that plans keep under, by wheel", None
+    )
     rcd_deadband: v.Fraction = key("`mpc1-deadband`, `mpc2`: smaller duties give no pulse", 0.5)
     iteration_budget: v.Whole = key("Solver iterations in one step", 8000, ge=1, le=10**7)
     attitude_limit_deg: v.PositiveTriple = key("Hard limit on the predicted error", 5)
@@ -200,8 +204,10 @@ class Dispersion(Section):
     uniform: list[v.Number | list[v.Number]] | None = v.key(
         "Or [low, high], each a number or a list", None, min_length=2, max_length=2
     )
-    grid: list[Any] | None = v.key("Or values to sweep", None, min_length=1, max_length=MAX_LIST)
-    relative: bool = v.key("Draws are factors on the scenario's value; `normal` is about 1", False)
+    grid: list[Any] | None = v.key(
+        "Or values to sweep, of any type", None, min_length=1, max_length=MAX_LIST
+    )
+    relative: bool = v.key("Draws are factors on the value: `normal = 0.1` is then 10 %", False)
     together: bool = v.key("One draw serves every entry of a list", False)
     known: bool = v.key("The flight software's table follows the draw too", False)
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-_LARGEST = 1e9
+_SMALLEST, _LARGEST = 1e-12, 1e9
 
 
 def _whole(value: Any) -> Any:
@@ -14,6 +14,12 @@ def _whole(value: Any) -> Any:
 def _moderate(value: float) -> float:
     if abs(value) > _LARGEST:
         raise ValueError(f"must be within the limit of {_LARGEST:g}")
+    return value
+
+
+def _not_vanishing(value: float) -> float:
+    if value < _SMALLEST:
+        raise ValueError(f"must be at least {_SMALLEST:g}")
     return value
 
 
@@ -30,7 +36,7 @@ _MODERATE = AfterValidator(_moderate)  # not a Field, which would hide a key's o
 Whole = Annotated[int, BeforeValidator(_whole)]
 Number = Annotated[float, _MODERATE]
 Unsigned = Annotated[float, Field(ge=0), _MODERATE]
-Positive = Annotated[float, Field(gt=0), _MODERATE]
+Positive = Annotated[float, Field(gt=0), _MODERATE, AfterValidator(_not_vanishing)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Weight = Annotated[float, Field(ge=0, le=1e24)]
 PositiveWeight = Annotated[float, Field(gt=0, le=1e24)]
