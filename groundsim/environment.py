@@ -41,7 +41,7 @@ class Environment:
     def at(self, time: float, quaternion: Vector) -> tuple[Vector, float, Vector]:
         """Sail force [N], RCD torque [N m] and disturbance [N m], in the body frame."""
         sail, rcd_torque = self._surroundings.sail, self._surroundings.rcd_torque
-        if not isinstance(sail, Optics) and not self._by_incidence:
+        if isinstance(sail, tuple) and not self._by_incidence:
             return sail, rcd_torque, self.disturbance(time)
         x, y, z = to_body(quaternion, self._surroundings.light_direction)
         across = hypot(x, y)

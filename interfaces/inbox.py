@@ -20,7 +20,7 @@ class Inbox:
     ) -> None:
         self.now = 0  # [tick] set by the owner, or by each Clock
         self.rejected: Counter[Rejection] = Counter()
-        self._past_clocks = (0, 0)  # the last clock, and how many in a row were before `now`
+        self._past_clocks = (0, 0, 0)  # `now`, the last clock before it, and how many in a row
         self._codec = codec
         self._report = report
         self._latest: dict[type[Message], tuple[int, int]] = dict.fromkeys(expected, (-1, 0))
@@ -33,7 +33,7 @@ class Inbox:
             self.reject(error)
             return None
         kind, tick = type(message), message[0]
-        if kind is Clock and self._has_gone_back(tick):
+        if tick < self.now and kind is Clock and self._has_gone_back(tick):
             self.now, self._latest = tick, dict.fromkeys(self._latest, (-1, 0))
         latest = self._latest.get(kind)
         if latest is None:
@@ -56,9 +56,10 @@ class Inbox:
 
     def _has_gone_back(self, tick: int) -> bool:
         """Whether a run of consecutive clocks in the past shows that it is `now` that is wrong."""
-        last, count = self._past_clocks
-        self._past_clocks = (tick, (count * (tick == last + 1) + 1) * (tick < self.now))
-        return self._past_clocks[1] >= _CLOCKS_TO_RESYNCHRONISE
+        now, last, count = self._past_clocks
+        count = count + 1 if (now, last + 1) == (self.now, tick) else 1
+        self._past_clocks = (self.now, tick, count)
+        return count >= _CLOCKS_TO_RESYNCHRONISE
 
     def reject(self, error: PacketError) -> None:
         """Count and report a rejection."""

@@ -10,7 +10,6 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import Progress
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -68,6 +67,8 @@ def progress_display() -> Iterator[Callable[[str, float], None]]:
 
         yield write_line
         return
+    from rich.progress import Progress
+
     # No refresh thread: it would run in the middle of timed steps.
     console = Console(stderr=True)
     with Progress(console=console, auto_refresh=False, redirect_stdout=False) as bars:
