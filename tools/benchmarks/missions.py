@@ -5,6 +5,7 @@ from typing import Any
 
 from benchmarks.basilisk_runs import CHECKED_CRAFT, truth_gaps
 from benchmarks.markdown import print_table
+from interfaces.table import MAX_PITCH_DEG
 from sailtrim import load_scenario
 from sailtrim._compare import DEFAULT_CONTROLLERS
 from sailtrim._run.fly import fly
@@ -84,6 +85,8 @@ def largest_slew(controller: str) -> tuple[str, str, str]:
     survived = 0.0
     while (failed := slewed(survived + _SLEW_STEP_DEG))["wheel_peak_share"] < 1:
         survived += _SLEW_STEP_DEG
+        if survived >= MAX_PITCH_DEG:
+            return f"`{controller}`", f"{survived:g}, the most allowed", "-"
     for step in (_SLEW_STEP_DEG / 2, _SLEW_STEP_DEG / 4):
         summary = slewed(survived + step)
         if summary["wheel_peak_share"] < 1:
