@@ -85,7 +85,7 @@ def _spread(cases: Sequence[Case]) -> Table:
         (
             name,
             *(
-                f"{x:.4g}"
+                format(x, ".3g" if x < 999 else ",.0f")
                 for x in np.percentile(analysis.worst_values(cases, name), (5, 50, 95, 100))
             ),
         )
