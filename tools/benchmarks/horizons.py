@@ -9,8 +9,8 @@ _COLUMNS = [(controller, solver) for controller in ("mpc1", "mpc2") for solver i
 
 
 def compare_horizons() -> None:
-    """On nine steps in a row of the paper's steady state, where the soft limit binds."""
-    states, rows = recorded_observations(simulate("paper", duration_s=20_000))[-9:], []
+    """On five steps in a row of the paper's steady state, where the soft limit binds."""
+    states, rows = recorded_observations(simulate("paper", duration_s=20_000))[-5:], []
     for horizon in _HORIZONS:
         cells = []
         for controller, solver in _COLUMNS:
