@@ -13,7 +13,7 @@ from scipy.sparse import csc_matrix
 from fsw._solvers.qp import Array, Outcome, Qp, Solution
 from fsw._solvers.seed import Seeder
 
-SEED_ROUNDS = 20
+SEED_ROUNDS = 40
 _SECOND_OPINION = 200  # iterations
 _RHO = 0.1
 _CTRL_C = (signal.SIGINT,)

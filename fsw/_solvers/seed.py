@@ -12,6 +12,7 @@ from scipy.optimize import nnls
 
 from fsw._solvers.qp import Array, Qp, Solution
 
+_SIGNS = np.array([[1.0], [-1.0]])
 _VIOLATION = 1e-9
 _LEAST_RESIDUAL = 1e-7  # of the least squares; zero would mean that the rows contradict each other
 
@@ -25,9 +26,9 @@ class Seeder:
         self._qp = qp
         count, size = qp.rows.shape
         self._factor = np.zeros(size * size)
-        self._picked = np.zeros(count * size)
-        self._narrowed = np.zeros(count * size)
-        self._system = np.zeros(count * (size + 1))
+        self._picked = np.zeros(2 * count * size)
+        self._narrowed = np.zeros(2 * count * size)
+        self._system = np.zeros(2 * count * (size + 1))
 
     def improve(self, solution: Solution, max_rounds: int) -> tuple[int, bool]:
         """Replace the solution by the best found. Returns the rounds, and if rows contradicted."""
@@ -45,25 +46,23 @@ class Seeder:
         x[free] = dtrsv(factor, centre, lower=1, trans=1)
         unconstrained = qp.rows @ x
 
-        side = np.sign(solution.dual)
-        side[:size][is_pinned] = 0.0
-        side[np.isinf(np.where(side > 0, qp.upper, qp.lower))] = 0.0
+        # (2, rows) Upper and lower bounds in play. None is ever dropped, so the rounds must end.
+        in_play = (_SIGNS * solution.dual > 0) & np.isfinite(qp.bounds)
+        in_play[:, :size] &= ~is_pinned
         for rounds in range(1, max_rounds + 1):
-            active = side.nonzero()[0]
-            signs = side[active]
-            bounds = np.where(signs > 0, qp.upper[active], qp.lower[active])
-            found = self._project(factor, free, active, signs, unconstrained[active] - bounds)
+            sides, active = in_play.nonzero()
+            excess = unconstrained[active] - qp.bounds[sides, active]
+            found = self._project(factor, free, active, 1.0 - 2.0 * sides, excess)
             if found is None:
                 return rounds, True
             multipliers, move = found
-            x[free] = dtrsv(factor, centre + move, lower=1, trans=1)
-            solution.x[:], solution.dual[:] = x, 0.0
-            solution.dual[active] = multipliers
-            values = qp.rows @ x
-            above, below = values > qp.upper + _VIOLATION, values < qp.lower - _VIOLATION
-            if not np.count_nonzero((above & (side <= 0)) | (below & (side >= 0))):
+            solution.x[:] = x
+            solution.x[free] = dtrsv(factor, centre + move, lower=1, trans=1)
+            solution.dual[:] = np.bincount(active, multipliers, solution.dual.size)
+            is_broken = (_SIGNS * (qp.rows @ solution.x - qp.bounds) > _VIOLATION) > in_play
+            if not np.count_nonzero(is_broken):
                 break
-            side[above], side[below] = 1.0, -1.0
+            in_play |= is_broken
         imbalance = qp.hessian @ solution.x + qp.gradient + solution.dual @ qp.rows
         solution.dual[:size] -= imbalance * is_pinned
         return rounds, False

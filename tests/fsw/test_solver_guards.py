@@ -136,3 +136,17 @@ def test_ctrl_c_during_a_solve_is_held_until_after_it(monkeypatch):
     finally:
         signal.signal(signal.SIGINT, before)
     assert finished
+
+
+def test_narrow_rows_do_not_send_the_seed_round_in_circles():
+    """A slow AMT's rate rows are broken on one side, then on the other."""
+    keys = {"controller__period_s": 20, "amt__rate_m_s": 2e-5, "amt__range_m": 0.5}
+    flight, random = (
+        manager("mpc1", "slew", wheels__capacity_nms=[1, 0.5, 1, 0.5], **keys),
+        np.random.default_rng(0),
+    )
+    for _ in range(150):
+        state = random.uniform(-1, 1, 12) * np.repeat([0.01, 2e-5, 0.4, 2], 3)
+        seen = at_rest(amt=(0.125, 0), disturbance=random.uniform(-1e-3, 1e-3, 3))
+        assert flight.step(seen._replace(state=state)).status in ("solved", "relaxed")
+        assert flight.iterations < 300
