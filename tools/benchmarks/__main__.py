@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import horizons, loop, missions, steps
+from benchmarks import horizons, loop, memory, missions, steps
 from sailtrim._profile.measure import machine
 
 
@@ -21,6 +21,7 @@ def main() -> None:
             steps.compare_steps("mpc2")
             horizons.compare_horizons()
             loop.compare_workers()
+            memory.compare_allocations()
         else:
             missions.basilisk_check()
             with ProcessPoolExecutor() as pool:
