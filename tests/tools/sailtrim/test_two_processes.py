@@ -80,7 +80,10 @@ def test_a_peer_that_never_comes_is_an_error():
     "address", ["tcp://0.0.0.0:5570", "tcp://*:5570", "5570", "tcp://127.0.0.1"]
 )
 def test_only_loopback_and_ipc_are_bound_unless_allowed(address, monkeypatch):
-    monkeypatch.setattr("zmq.Context", lambda: pytest.fail("a socket was about to be opened"))
+    # By way of the bus, which loads it first: its imports subclass the real Context.
+    monkeypatch.setattr(
+        "interfaces.zmq_bus.zmq.Context", lambda: pytest.fail("a socket was about to be opened")
+    )
     result = cli("fsw", "--address", address)
     assert result.exit_code == 2 and address in result.stderr
 
